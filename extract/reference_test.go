@@ -3,6 +3,7 @@ package extract_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os/exec"
 	"path/filepath"
@@ -12,9 +13,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/embed"
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/internal/lab/attack"
 	"github.com/cyclemark/cyclemark/mark"
-	"github.com/cyclemark/cyclemark/media"
 )
 
 // archive makes originals, copies and leaks in a temporary folder.
@@ -55,11 +54,13 @@ func (a archive) copyFor(original, hex string, hold int) string {
 	return out
 }
 
-func (a archive) attack(in, chain string, start, length float64) string {
-	file := must(media.Open(a.t.Context(), in))
-	defer file.Close() //nolint:errcheck // it was only read
-	clip := attack.Clip{Path: in, Start: start, Length: length, Stream: file.Streams[0], Level: 0.1, Seed: 1}
-	return must(must(attack.Parse(clip.Stream.Kind, chain, nil)).Apply(a.t.Context(), clip, filepath.Join(a.t.TempDir(), "leak")))
+// attack cuts a file and attacks it with wmlab, and returns the path of the result.
+func (a archive) attack(in, steps string, start, length float64) string {
+	a.t.Helper()
+	wmlab := exec.CommandContext(a.t.Context(), "go", "run", "../cmd/wmlab", "attack",
+		"--start", fmt.Sprint(start), "--length", fmt.Sprint(length), steps, in, filepath.Join(a.t.TempDir(), "leak"))
+	wmlab.Stderr = a.t.Output()
+	return strings.TrimSpace(string(must(wmlab.Output())))
 }
 
 func (a archive) read(leak, original string) extract.Result {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 	"github.com/cyclemark/cyclemark/media/internal/wave"
 )

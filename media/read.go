@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/decode"
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/pixel"
 	"github.com/cyclemark/cyclemark/media/internal/plan"
 	"github.com/cyclemark/cyclemark/media/internal/probe"

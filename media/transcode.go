@@ -7,10 +7,10 @@ import (
 	"os"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/boxes"
 	"github.com/cyclemark/cyclemark/media/internal/decode"
 	"github.com/cyclemark/cyclemark/media/internal/encode"
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/plan"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 	"github.com/cyclemark/cyclemark/media/internal/wave"

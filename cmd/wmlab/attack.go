@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/attack"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/measure"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
 	"github.com/cyclemark/cyclemark/internal/cli"
-	"github.com/cyclemark/cyclemark/internal/lab/attack"
-	"github.com/cyclemark/cyclemark/internal/lab/measure"
-	"github.com/cyclemark/cyclemark/internal/lab/tool"
 	"github.com/cyclemark/cyclemark/media"
 )
 

@@ -7,12 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/report"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/runner"
 	"github.com/cyclemark/cyclemark/internal/cli"
-	"github.com/cyclemark/cyclemark/internal/lab/experiment"
-	"github.com/cyclemark/cyclemark/internal/lab/folder"
-	"github.com/cyclemark/cyclemark/internal/lab/report"
-	"github.com/cyclemark/cyclemark/internal/lab/result"
-	"github.com/cyclemark/cyclemark/internal/lab/runner"
 )
 
 const aboutRun = `Marks an excerpt of each file, attacks it through ffmpeg, cuts clips at random

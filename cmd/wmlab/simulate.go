@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/runner"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/simulate"
 	"github.com/cyclemark/cyclemark/internal/cli"
-	"github.com/cyclemark/cyclemark/internal/lab/experiment"
-	"github.com/cyclemark/cyclemark/internal/lab/folder"
-	"github.com/cyclemark/cyclemark/internal/lab/runner"
-	"github.com/cyclemark/cyclemark/internal/lab/simulate"
 )
 
 const aboutSimulate = `Tries the codes alone, with no media. Each symbol gives a score for every value:

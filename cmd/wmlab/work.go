@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
+	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
 	"github.com/cyclemark/cyclemark/internal/cli"
-	"github.com/cyclemark/cyclemark/internal/lab/experiment"
-	"github.com/cyclemark/cyclemark/internal/lab/folder"
-	"github.com/cyclemark/cyclemark/internal/lab/tool"
 )
 
 // workFlags are those that run and simulate share.

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/nut"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )

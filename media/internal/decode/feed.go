@@ -11,7 +11,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/nut"
 	"github.com/cyclemark/cyclemark/media/internal/plan"
 	"github.com/cyclemark/cyclemark/media/internal/probe"

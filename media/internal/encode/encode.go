@@ -10,8 +10,8 @@ import (
 	"os"
 	"sync/atomic"
 
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/decode"
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/nut"
 	"github.com/cyclemark/cyclemark/media/internal/plan"
 	"github.com/cyclemark/cyclemark/media/internal/probe"

@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/boxes"
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )
 

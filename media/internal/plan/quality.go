@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 const presets = "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo"

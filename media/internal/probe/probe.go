@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 // sampledPackets is how many packets are listed, to tell the frame rates and

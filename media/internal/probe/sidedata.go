@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 // The types of side data that are understood.

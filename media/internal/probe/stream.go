@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cyclemark/cyclemark/media/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 // The types of stream.
