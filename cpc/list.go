@@ -1,7 +1,6 @@
 package cpc
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -9,38 +8,50 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/cyclemark/cyclemark/internal/table"
 )
 
-const (
-	maxLineBytes   = 1 << 22
-	maxListSymbols = 1 << 27
-)
+const maxListSymbols = 1 << 27
 
 // ReadWords reads words of one length, one to a line, in the forms of ParseWord
-// but without erasures. It skips empty lines and comments from # on, and takes
-// UTF-8, or UTF-16 with a byte-order mark. Errors name the line.
+// but without erasures. It skips empty lines, comments from # on, and a title and
+// a header above the first word. It takes UTF-8 and UTF-16. Errors name the line.
 func ReadWords(r io.Reader) ([][]int, error) {
 	if r == nil {
 		return nil, errors.New("the reader is nil")
 	}
-	text := bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
 	var words [][]int
-	for number := 1; ; number++ {
-		line, err := readLine(text)
-		switch {
-		case errors.Is(err, io.EOF) && words == nil:
-			return nil, errors.New("there are no words")
-		case errors.Is(err, io.EOF):
-			return words, nil
-		case err != nil:
+	for line, err := range table.Lines(r) {
+		if err != nil {
 			return nil, err
 		}
-		if words, err = appendLine(words, line); err != nil {
-			return nil, fmt.Errorf("line %d: %w", number, err)
+		if _, declared := line.Separator(); declared || words == nil && isHeading(line.Text) {
+			continue
+		}
+		if words, err = appendLine(words, strings.ReplaceAll(line.Text, "|", ";")); err != nil {
+			return nil, fmt.Errorf("line %d: %w", line.Number, err)
 		}
 	}
+	if words == nil {
+		return nil, errors.New("there are no words")
+	}
+	return words, nil
+}
+
+// lettered matches a line that begins with a word of letters, or with names of
+// columns such as "s1,s2".
+var lettered = regexp.MustCompile(`^[\s,;|"']*(\pL[^\d\s,;|]{2}|\pL\w*["']?[\s,;|]+["']?\pL)`)
+
+// isHeading tells a title or a header from a damaged word, such as O110 or NaN,1,0.
+func isHeading(line string) bool {
+	fields := strings.FieldsFunc(line, func(r rune) bool { return r == '|' || isSeparator(r) })
+	symbols := 0
+	for _, field := range fields {
+		if _, err := parseSymbol(field); err == nil {
+			symbols++
+		}
+	}
+	return lettered.MatchString(line) && 2*symbols <= len(fields)
 }
 
 func appendLine(words [][]int, line string) ([][]int, error) {
@@ -60,18 +71,11 @@ var spreadsheetError = regexp.MustCompile(`^(N/A|[A-Z][A-Z/0]+[!?])`)
 
 // parseLine returns nil for a line without a word.
 func parseLine(line string) ([]int, error) {
-	if strings.ContainsRune(line, 0) {
-		return nil, errors.New("this is not text, or is UTF-16 without a byte-order mark; save it as UTF-8")
-	}
-	if len(line) > maxLineBytes {
-		return nil, fmt.Errorf("it is longer than %d MiB", maxLineBytes>>20)
-	}
 	line, comment, _ := strings.Cut(line, "#")
 	if name := spreadsheetError.FindString(comment); name != "" {
 		return nil, fmt.Errorf("#%s is a spreadsheet's error, not a symbol", name)
 	}
-	// Joined files keep their byte-order marks, and DOS ends a file with Ctrl-Z.
-	line = strings.Trim(line, "\ufeff\u200b\x1a")
+	line = strings.Trim(line, "\ufeff\u200b\x1a") // invisible, and left by joining and pasting
 	if strings.TrimFunc(line, isSeparator) == "" {
 		return nil, nil
 	}
@@ -80,25 +84,4 @@ func parseLine(line string) ([]int, error) {
 		return nil, fmt.Errorf("symbol %d is erased", at+1)
 	}
 	return word, err
-}
-
-// readLine reads up to LF, CR LF or a lone CR. It gives up just after maxLineBytes.
-func readLine(text *bufio.Reader) (string, error) {
-	var line []byte
-	for len(line) <= maxLineBytes {
-		b, err := text.ReadByte()
-		switch {
-		case errors.Is(err, io.EOF) && line != nil, b == '\n':
-			return string(line), nil
-		case err != nil:
-			return "", err
-		case b == '\r':
-			if next, _ := text.Peek(1); string(next) != "\n" { // an error comes again at the next read
-				return string(line), nil
-			}
-		default:
-			line = append(line, b)
-		}
-	}
-	return string(line), nil
 }

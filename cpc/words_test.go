@@ -31,6 +31,7 @@ func savedLists() []string {
 		"0 1 1 0\n1\t0\t0\u00a00\n", "0,1,1,0,,\n1; 0; 0; 0\n", ",,0,1,1,0\n,,1,0,0,0", "[[0, 1, 1, 0],\n (1, 0, 0, 0)]\n",
 		"0.0, 1.0, 1., 0.00\n1.000000e+00 0.000000e+00 0E+00 0\n",
 		utf16Text("\ufeff0110\r\n1000\r\n", binary.LittleEndian), utf16Text("\ufeff0110\n1000", binary.BigEndian),
+		utf16Text("0110\n1000", binary.LittleEndian), "sep=|\nCode of 2 words\n\ns1|s2|s3|s4\n0|1|1|0\n1|0|0|0\n",
 	}
 }
 
@@ -45,11 +46,11 @@ func TestListsAreReadAsPeopleSaveThem(t *testing.T) {
 
 func TestBadListsSayWhereAndWhy(t *testing.T) {
 	for text, reason := range map[string]string{
-		"": "no words", "# nothing\n": "no words", "word\n0110": `line 1: symbol 1 is "w"`,
-		"0110\r\n\r\n110": "line 3: the word has 3 symbols", "0110 1001": "leading zero", "1,,0\n": "missing",
+		"": "no words", "# nothing\n": "no words", "0110\nword": `line 2: symbol 1 is "w"`, "O110\n0110": `line 1: symbol 1 is "O"`,
+		"0110\r\n\r\n110": "line 3: the word has 3 symbols", "0110 1001": "leading zero", "1,,0\n": "missing", "NaN,1,0\n1,1,0": `line 1: symbol 1 is "NaN"`,
 		"1 -1": "not a whole number", "1.5 0.0": "not a whole number", "1.000 0": "not a whole number",
 		"1.5e+00 0": "not a whole number", "1,0;0,0": "mixed", "0,1\n#DIV/0!,1": "line 2: #DIV/0! is", "1,#N/A": "#N/A is", "1 99999999999": "too large", "01?0": "symbol 3 is erased",
-		utf16Text("0110", binary.LittleEndian): "UTF-16",
+		"01\x00\x00": "line 1: this is not text",
 	} {
 		if _, err := cpc.ReadWords(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%q gave %v, want %q", text, err, reason)

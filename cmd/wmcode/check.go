@@ -21,7 +21,8 @@ input. It tells whether they are a CP code, their exact distance with rotations
 and without, and which two are closest. It exits with 1 if they are no CP code.
 
 Symbols are a run of digits, or numbers with spaces, commas or semicolons
-between. Empty lines and comments from # on are skipped. Words count from 1.`,
+between. Empty lines, comments from # on, and a title and a header above the
+first word are skipped. Words count from 1.`,
 		Example: "  wmcode check words.txt --json\n  wmcode list rs:13,4 | wmcode check -",
 		Args:    arguments("FILE"),
 	}
