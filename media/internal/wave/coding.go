@@ -23,8 +23,7 @@ func (c coding) name() string {
 	return fmt.Sprintf("pcm_s%dle", 8*c.bytes)
 }
 
-// decode converts whole blocks at a time: go-audio's PCMBuffer makes two
-// indirect calls for each sample, which would outweigh the rest of a scan.
+// decode converts a block of stored samples.
 func (c coding) decode(samples []float32, raw []byte) {
 	switch {
 	case c.bytes == 2:

@@ -1,9 +1,7 @@
 // Package wave reads and rewrites uncompressed WAV files without ffmpeg.
 //
-// go-audio/wav misreads floats, companded samples, streamed headers and
-// truncated files without an error, and trusts the sizes in metadata chunks.
-// So the chunks are walked and checked here, and it is shown only the format
-// and the samples.
+// The chunks are walked and checked here. go-audio/wav then reads and writes the
+// samples of plain files, and the package's own code those of the others.
 package wave
 
 import (
@@ -118,12 +116,8 @@ func (f *File) readFormat(body []byte) bool {
 	if copy(f.format[:], body) < len(f.format) {
 		return false
 	}
-	decoder := f.decoder(0, 0)
-	if decoder.ReadInfo(); decoder.Err() != nil {
-		return false
-	}
-	tag, bits := decoder.WavAudioFormat, int(decoder.BitDepth)
-	f.SampleRate, f.Channels = int(decoder.SampleRate), int(decoder.NumChans)
+	tag, bits := binary.LittleEndian.Uint16(body), int(binary.LittleEndian.Uint16(body[14:]))
+	f.SampleRate, f.Channels = int(binary.LittleEndian.Uint32(body[4:])), int(binary.LittleEndian.Uint16(body[2:]))
 	f.coding = coding{bytes: (bits + 7) / 8, bits: bits}
 	if tag == formatExtensible && len(body) == 40 && string(body[26:]) == guidTail {
 		tag = binary.LittleEndian.Uint16(body[24:])

@@ -88,7 +88,7 @@ func TestSixteenBitsAgreeWithTheGeneralPath(t *testing.T) {
 
 // Whatever opens must be read whole, and copied into a file that holds the same samples.
 func FuzzCopy(f *testing.F) {
-	for _, seed := range []string{plain16, streamed, large} {
+	for _, seed := range []string{plain16, streamed, large, string(pcmFile(24, []byte("abcdef")))} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

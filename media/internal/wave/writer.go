@@ -5,91 +5,109 @@ import (
 	"errors"
 	"io"
 	"math"
-	"slices"
-
-	"github.com/go-audio/wav"
 )
 
 // Writer makes a copy of a file with other samples. Every other byte stays as
 // it is, but for sizes that the source left open or overstated.
 type Writer struct {
-	file    *File
-	out     io.WriteSeeker
-	encoder *wav.Encoder
-	next    int64 // offset, the same in both files
-	raw     []byte
+	left int64 // samples
+	to   interface {
+		write(samples []float32) error
+		close() error
+	}
 }
 
 // NewWriter writes the chunks that come before the samples.
-func (f *File) NewWriter(out io.WriteSeeker) (*Writer, error) {
-	// The encoder's own header has no channel mask or metadata, so it is given
-	// the source's chunks, and samples in blocks. A rate of 1 keeps it from
-	// setting aside a buffer for a minute of sound.
-	w := &Writer{file: f, out: out, encoder: wav.NewEncoder(out, 1, 8*f.coding.bytes, f.Channels, formatInteger)}
-	return w, w.copyUpTo(f.dataStart)
-}
-
-func (w *Writer) dataEnd() int64 { return w.file.dataStart + w.file.Frames*w.file.frameSize() }
-
-// pass copies bytes of the source, with the samples put into them if there are any.
-func (w *Writer) pass(length int, samples []float32) error {
-	w.raw = slices.Grow(w.raw[:0], length)[:length]
-	if n, err := w.file.in.ReadAt(w.raw, w.next); n < length {
-		return shrunk(err)
+func (f *File) NewWriter(out io.WriteSeeker) (w *Writer, err error) {
+	w = &Writer{left: f.Frames * int64(f.Channels)}
+	if f.Frames > 0 && f.plain() {
+		w.to, err = f.newPlainWriter(out)
+	} else {
+		w.to, err = f.newRawWriter(out)
 	}
-	w.file.coding.update(w.raw, samples)
-	w.next += int64(length)
-	return w.encoder.AddLE(w.raw)
+	return w, err
 }
 
-func (w *Writer) copyUpTo(end int64) error {
-	for w.next < end {
-		if err := w.pass(int(min(end-w.next, 1<<16)), nil); err != nil {
+// Write adds whole frames of interleaved samples.
+func (w *Writer) Write(samples []float32) error {
+	if w.left -= int64(len(samples)); w.left < 0 {
+		return errors.New("more samples came out than went in")
+	}
+	return w.to.write(samples)
+}
+
+// Close writes the chunks that follow the samples. It does not close the output.
+func (w *Writer) Close() error {
+	if w.left > 0 {
+		return errors.New("fewer samples came out than went in")
+	}
+	return w.to.close()
+}
+
+func (f *File) dataEnd() int64 { return f.dataStart + f.Frames*f.frameSize() }
+
+// copyRange passes on the file's bytes between two offsets, in blocks.
+func (f *File) copyRange(at, end int64, write func([]byte) error) error {
+	var block []byte
+	for ; at < end; at += int64(len(block)) {
+		block = resized(block, int(min(end-at, 1<<16)))
+		if n, err := f.in.ReadAt(block, at); n < len(block) {
+			return shrunk(err)
+		}
+		if err := write(block); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Write adds interleaved samples.
-func (w *Writer) Write(samples []float32) error {
-	length := len(samples) * w.file.coding.bytes
-	if w.next+int64(length) > w.dataEnd() {
-		return errors.New("more samples came out than went in")
-	}
-	return w.pass(length, samples)
+// rawWriter puts the samples into the source's own bytes.
+type rawWriter struct {
+	file *File
+	out  io.WriteSeeker
+	next int64 // offset, the same in both files
+	raw  []byte
 }
 
-// Close writes the chunks that follow the samples. It does not close the output.
-func (w *Writer) Close() error {
-	f := w.file
-	if w.next != w.dataEnd() {
-		return errors.New("fewer samples came out than went in")
+func (f *File) newRawWriter(out io.WriteSeeker) (*rawWriter, error) {
+	w := &rawWriter{file: f, out: out, next: f.dataStart}
+	return w, f.copyRange(0, f.dataStart, w.put)
+}
+
+func (w *rawWriter) put(data []byte) error {
+	_, err := w.out.Write(data)
+	return err
+}
+
+func (w *rawWriter) write(samples []float32) error {
+	w.raw = resized(w.raw, len(samples)*w.file.coding.bytes)
+	if n, err := w.file.in.ReadAt(w.raw, w.next); n < len(w.raw) {
+		return shrunk(err)
 	}
+	w.file.coding.update(w.raw, samples)
+	w.next += int64(len(w.raw))
+	return w.put(w.raw)
+}
+
+func (w *rawWriter) close() error {
+	f := w.file
 	if !f.unsized && f.Frames == f.Promised {
-		return w.copyUpTo(f.size)
+		return f.copyRange(w.next, f.size, w.put)
 	}
 	data := w.next - f.dataStart
-	if err := w.encoder.AddLE(make([]byte, data%2)); err != nil {
+	if err := w.put(make([]byte, data%2)); err != nil {
 		return err
 	}
 	riff := w.next + data%2 - 8
 	if f.large {
-		return w.patch(20, uint64(riff), uint64(data), uint64(f.Frames))
+		return patch(w.out, 20, uint64(riff), uint64(data), uint64(f.Frames))
 	}
-	return errors.Join(w.patch32(4, riff), w.patch32(f.dataStart-4, data))
+	return errors.Join(patch(w.out, 4, uint32(min(riff, math.MaxUint32))), patch(w.out, f.dataStart-4, uint32(min(data, math.MaxUint32))))
 }
 
-func (w *Writer) patch(at int64, values ...uint64) error {
-	if _, err := w.out.Seek(at, io.SeekStart); err != nil {
+func patch[T uint32 | uint64](out io.WriteSeeker, at int64, values ...T) error {
+	if _, err := out.Seek(at, io.SeekStart); err != nil {
 		return err
 	}
-	return binary.Write(w.out, binary.LittleEndian, values)
-}
-
-func (w *Writer) patch32(at, size int64) error {
-	if _, err := w.out.Seek(at, io.SeekStart); err != nil {
-		return err
-	}
-	return binary.Write(w.out, binary.LittleEndian, uint32(min(size, math.MaxUint32)))
+	return binary.Write(out, binary.LittleEndian, values)
 }
