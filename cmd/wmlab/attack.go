@@ -14,7 +14,6 @@ import (
 
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/attack"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/measure"
-	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
 	"github.com/cyclemark/cyclemark/internal/cli"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -82,7 +81,7 @@ func (f *attackFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if f.show {
 		for _, run := range runs {
-			fmt.Fprintln(cmd.OutOrStdout(), "ffmpeg", cli.Printable(tool.Quote(run.Args)))
+			fmt.Fprintln(cmd.OutOrStdout(), "ffmpeg", cli.Printable(shellQuote(run.Args)))
 		}
 		return nil
 	}

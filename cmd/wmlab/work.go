@@ -11,7 +11,6 @@ import (
 
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
-	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
 	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
@@ -86,7 +85,7 @@ func commandLine(cmd *cobra.Command, args []string) string {
 	if cmd.ArgsLenAtDash() >= 0 {
 		words = append(words, "--")
 	}
-	return cli.Printable(tool.Quote(append(words, args...)))
+	return cli.Printable(shellQuote(append(words, args...)))
 }
 
 // progress shows a bar on a terminal, and a line at each tenth, which a log keeps too.

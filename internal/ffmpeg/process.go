@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"strings"
 	"time"
 )
 
@@ -86,6 +87,26 @@ func handOver(p *Process, ours, theirs *os.File, err error) (*Process, *os.File,
 		return nil, nil, err
 	}
 	return p, ours, nil
+}
+
+// Run runs ffmpeg to its end, however long that takes, and returns the processor
+// time that it used. stdin may be nil.
+func Run(ctx context.Context, stdin io.Reader, args []string) (time.Duration, error) {
+	p, err := start(ctx, "ffmpeg", append([]string{"-nostdin", "-nostats"}, args...), stdin, nil)
+	if err != nil {
+		return 0, err
+	}
+	if err := p.Wait(); err != nil {
+		return 0, err
+	}
+	return p.cmd.ProcessState.UserTime() + p.cmd.ProcessState.SystemTime(), nil
+}
+
+// Release returns the version that ffmpeg gives itself, such as "7.1.5".
+func Release(ctx context.Context) (string, error) {
+	text, _, err := Output(ctx, "ffmpeg", "-version")
+	release, _, _ := strings.Cut(strings.TrimPrefix(string(text), "ffmpeg version "), " ")
+	return release, err
 }
 
 // Output runs a short job of "ffmpeg" or "ffprobe" and returns what it printed.

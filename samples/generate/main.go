@@ -3,14 +3,16 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
+
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 func main() {
@@ -36,16 +38,14 @@ func generate(folder string) error {
 	}
 	picture := fmt.Sprintf("-f rawvideo -pix_fmt rgb24 -s %dx%d -r %d -i -", width, height, frameRate)
 	codecs := "-t 8 -pix_fmt yuv420p -c:v libx264 -preset slow -crf 22 -c:a aac -b:a 112k -movflags +faststart"
-	args := append(strings.Fields(picture), "-i", "file:"+musicFile)
+	args := append(strings.Fields(picture), "-i", ffmpeg.URL(musicFile))
 	return encode(landscape(8), filepath.Join(folder, "landscape.mp4"), append(args, strings.Fields(codecs)...)...)
 }
 
 func encode(raw []byte, path string, args ...string) error {
-	args = append([]string{"-v", "error", "-y"}, args...)
-	ffmpeg := exec.Command("ffmpeg", append(args, "-map_metadata", "-1", "-bitexact", "file:"+path)...)
-	ffmpeg.Stdin, ffmpeg.Stderr = bytes.NewReader(raw), os.Stderr
-	if err := ffmpeg.Run(); err != nil {
-		return fmt.Errorf("%s: ffmpeg: %w", path, err)
+	args = append(args, "-y", "-map_metadata", "-1", "-bitexact", ffmpeg.URL(path))
+	if _, err := ffmpeg.Run(context.Background(), bytes.NewReader(raw), args); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
 	}
 	return nil
 }

@@ -84,7 +84,7 @@ func (b *bench) scaling() error {
 // scale takes the job that writes the short file.
 func (b *bench) scale(name, ending string, source job, encoder string) error {
 	short, long, marked := b.path("short"+ending), b.path("long"+ending), b.path("scaled"+ending)
-	if _, err := runAll(source, ffmpeg("-stream_loop 9 -i", short, "-c", "copy", long)); err != nil {
+	if _, err := runAll(source, plainFFmpeg("-stream_loop 9 -i", short, "-c", "copy", long)); err != nil {
 		return err
 	}
 	scan := b.ours("wmextract", "--all", marked)

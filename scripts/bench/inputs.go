@@ -8,7 +8,7 @@ import (
 
 // looped is the job that repeats source for so many seconds, and writes it to out.
 func looped(source string, seconds float64, options, out string) job {
-	j := ffmpeg("-stream_loop -1 -i", source)
+	j := plainFFmpeg("-stream_loop -1 -i", source)
 	j.args = append(append(j.args, strings.Fields(fmt.Sprintf("-t %g %s", seconds, options))...), out)
 	return j
 }
@@ -28,5 +28,5 @@ func (b *bench) music(seconds float64, out string) job {
 
 // dub joins a picture and a sound.
 func (b *bench) dub(picture, sound, out string) job {
-	return ffmpeg("-i", picture, "-i", sound, "-t", fmt.Sprint(b.seconds), "-c:v", "copy", "-c:a", "aac", "-b:a", "192k", out)
+	return plainFFmpeg("-i", picture, "-i", sound, "-t", fmt.Sprint(b.seconds), "-c:v", "copy", "-c:a", "aac", "-b:a", "192k", out)
 }

@@ -3,13 +3,17 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 // job is a command line and the exit status that it should have.
@@ -25,12 +29,12 @@ type cost struct {
 	peakMB           float64 // of the process itself, without its children; zero if unknown
 }
 
-func ffmpeg(options string, files ...string) job {
-	return job{args: append(strings.Fields("ffmpeg -nostdin -v error -y "+options), files...)}
+func plainFFmpeg(options string, files ...string) job {
+	return job{args: append(strings.Fields("ffmpeg -y "+options), files...)}
 }
 
 func convert(in, options, out string) job {
-	return ffmpeg("-i", append(append([]string{in}, strings.Fields(options)...), out)...)
+	return plainFFmpeg("-i", append(append([]string{in}, strings.Fields(options)...), out)...)
 }
 
 func (b *bench) ours(command, options string, files ...string) job {
@@ -43,6 +47,17 @@ func (b *bench) embed(options, in, out string) job {
 }
 
 func (j job) run() (cost, error) {
+	if j.args[0] != "ffmpeg" {
+		return j.runOurs()
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt) // a terminal's does not reach ffmpeg
+	defer stop()
+	start := time.Now()
+	processor, err := ffmpeg.Run(ctx, nil, j.args[1:])
+	return cost{seconds: time.Since(start).Seconds(), processorSeconds: processor.Seconds()}, err
+}
+
+func (j job) runOurs() (cost, error) {
 	var complaints bytes.Buffer
 	command := exec.Command(j.args[0], j.args[1:]...)
 	command.Stderr = &complaints

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -59,8 +59,8 @@ func (a Attack) Runs(clip Clip, stem string) ([]Run, error) {
 			path = fmt.Sprintf("%s-%d%s", stem, i, p.codec.ending)
 		}
 		runs[i] = Run{slices.Concat(inputs, []string{"-filter_complex", p.graph, "-map", "[out]", "-map_metadata", "-1", "-t", limit},
-			p.codec.args, []string{"-threads", "1", "-fflags", "+bitexact", tool.URL(path)}), path}
-		inputs = tool.Input(path)
+			p.codec.args, []string{"-threads", "1", "-fflags", "+bitexact", ffmpeg.URL(path)}), path}
+		inputs = Input(path, 0)
 	}
 	return runs, nil
 }
@@ -73,7 +73,7 @@ func (a Attack) Apply(ctx context.Context, clip Clip, stem string) (string, erro
 		return "", err
 	}
 	for i, run := range runs {
-		err := tool.FFmpeg(ctx, run.Args...)
+		_, err := ffmpeg.Run(ctx, nil, Serial(run.Args...))
 		if i > 0 {
 			_ = os.Remove(runs[i-1].Output)
 		}
@@ -130,7 +130,7 @@ func newChain(a Attack, clip Clip) *chain {
 		trim = fmt.Sprintf("trim=end_frame=%d,setpts=PTS-STARTPTS,%s", c.frames(), c.atRate())
 	}
 	for i, path := range append([]string{clip.Path}, clip.Others[:a.Others]...) {
-		c.inputs = slices.Concat(c.inputs, tool.InputFrom(path, seek))
+		c.inputs = slices.Concat(c.inputs, Input(path, seek))
 		c.copies = append(c.copies, c.branch(c.stream(i)+trim))
 	}
 	c.last = c.copies[0]
@@ -145,7 +145,7 @@ func (c *chain) atRate() string { return fmt.Sprintf("fps=%.6f", c.rate) }
 
 // stream is the label of an input's stream.
 func (c *chain) stream(input int) string {
-	return fmt.Sprintf("[%d:%s]", input, tool.FirstStream(c.kind))
+	return fmt.Sprintf("[%d:%s]", input, FirstStream(c.kind))
 }
 
 // branch adds filters that name their own inputs, and returns their output's label.

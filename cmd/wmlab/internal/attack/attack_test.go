@@ -11,8 +11,8 @@ import (
 
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/attack"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/measure"
-	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/y4m"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -135,7 +135,7 @@ func TestEveryAudioStep(t *testing.T) {
 		return must(measure.ReadSound(t.Context(), file, file.Streams[0]))
 	}
 	own, other := filepath.Join(t.TempDir(), "own.wav"), filepath.Join(t.TempDir(), "other.wav")
-	err := tool.FFmpeg(t.Context(), "-f", "lavfi", "-i", "anoisesrc=r=44100:d=1:a=0.3:seed=1", "-ac", "2", own, "-ac", "2", "-af", "volume=0.5", other)
+	_, err := ffmpeg.Run(t.Context(), nil, attack.Serial("-f", "lavfi", "-i", "anoisesrc=r=44100:d=1:a=0.3:seed=1", "-ac", "2", own, "-ac", "2", "-af", "volume=0.5", other))
 	if err != nil {
 		t.Fatal(err)
 	}

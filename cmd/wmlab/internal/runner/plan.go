@@ -13,8 +13,8 @@ import (
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/seed"
-	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
 	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -67,12 +67,12 @@ type batchPlan struct {
 
 // NewPlan opens the files and folders that args name, and lays out the work.
 func NewPlan(ctx context.Context, e experiment.Experiment, args []string) (*Plan, error) {
-	ffmpeg, err := tool.Version(ctx)
+	release, err := ffmpeg.Release(ctx)
 	if err != nil {
 		return nil, err
 	}
 	p := &Plan{experiment: e, notes: []string{}, versions: result.Versions{
-		Cyclemark: cli.Version(), Go: runtime.Version(), Tags: buildTags(), Platform: runtime.GOOS + "/" + runtime.GOARCH, FFmpeg: ffmpeg,
+		Cyclemark: cli.Version(), Go: runtime.Version(), Tags: buildTags(), Platform: runtime.GOOS + "/" + runtime.GOARCH, FFmpeg: release,
 	}}
 	if err := p.openInputs(ctx, args); err != nil {
 		return nil, err

@@ -11,8 +11,8 @@ import (
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/measure"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/seed"
-	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/tool"
 	"github.com/cyclemark/cyclemark/embed"
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -35,10 +35,10 @@ func takeExcerpt(ctx context.Context, e *excerptPlan, dir string) (source, error
 	if e.kind == media.Video {
 		path, format = filepath.Join(dir, "source.y4m"), []string{"-vf", plainPicture(original.Picture, e.fit)}
 	}
-	err := tool.FFmpeg(ctx, slices.Concat(
-		tool.InputFrom(e.file.path, (original.Duration-e.length)/2),
-		[]string{"-map", "0:" + tool.FirstStream(e.kind), "-t", fmt.Sprintf("%.6f", e.length), "-map_metadata", "-1"},
-		format, []string{"-fflags", "+bitexact", tool.URL(path)})...)
+	_, err := ffmpeg.Run(ctx, nil, attack.Serial(slices.Concat(
+		attack.Input(e.file.path, (original.Duration-e.length)/2),
+		[]string{"-map", "0:" + attack.FirstStream(e.kind), "-t", fmt.Sprintf("%.6f", e.length), "-map_metadata", "-1"},
+		format, []string{"-fflags", "+bitexact", ffmpeg.URL(path)})...))
 	if err != nil {
 		return s, err
 	}
