@@ -54,7 +54,7 @@ func TestFaultsLeaveNothingBehind(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
 			if c.signal == syscall.SIGSTOP {
-				f.patience = 2 * time.Second
+				f.stallTimeout = 2 * time.Second
 			}
 			strike := sync.OnceFunc(func() {
 				for _, id := range children(f.Name) {

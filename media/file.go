@@ -28,12 +28,12 @@ type File struct {
 	Duration float64  // seconds; 0 if the file does not say
 	Streams  []Stream // its moving pictures and sound, in the file's order; never empty
 
-	handle   *os.File
-	size     int64
-	spooled  bool        // handle is a temporary file of ours
-	wave     *wave.File  // set if ffmpeg is not needed
-	probed   *probe.File // set otherwise
-	patience time.Duration
+	handle       *os.File
+	size         int64
+	spooled      bool        // handle is a temporary file of ours
+	wave         *wave.File  // set if ffmpeg is not needed
+	probed       *probe.File // set otherwise
+	stallTimeout time.Duration
 }
 
 // Open describes the file at path. A named pipe is taken as [OpenReader] takes it.
@@ -91,7 +91,7 @@ func spool(ctx context.Context, name string, fill func(io.Writer) error) (*File,
 }
 
 func describe(ctx context.Context, f *File) (*File, error) {
-	f.patience = ffmpeg.Patience
+	f.stallTimeout = ffmpeg.StallTimeout
 	if err := f.inspect(ctx); err != nil {
 		_ = f.Close()
 		return nil, failure(ctx, f.Name, err)

@@ -55,24 +55,24 @@ func (f *File) readProbed(ctx context.Context, o ReadOptions, n *notices) error 
 	job := &decode.Job{Source: f.probed, Start: o.Start, Length: o.Length, Watchdog: &ffmpeg.Watchdog{}, Progress: n.progress}
 	for _, s := range f.probed.Streams {
 		if use, chosen := o.Video[s.Name]; chosen {
-			job.Tracks = append(job.Tracks, f.readFrames(s, job.Watchdog, use))
+			job.Streams = append(job.Streams, f.readFrames(s, job.Watchdog, use))
 		} else if use, chosen := o.Audio[s.Name]; chosen {
-			job.Tracks = append(job.Tracks, f.readSamples(s, job.Watchdog, use))
+			job.Streams = append(job.Streams, f.readSamples(s, job.Watchdog, use))
 		}
 	}
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	go job.Watchdog.Watch(ctx, f.patience, "", stop)
+	go job.Watchdog.Watch(ctx, f.stallTimeout, "", stop)
 	report, err := job.Run(ctx)
 	if err != nil {
 		return err
 	}
-	if !decodedAny(job.Tracks) && (o.Start == 0 || report.GaveUp != nil) {
+	if !decodedAny(job.Streams) && (o.Start == 0 || report.GaveUp != nil) {
 		return decode.Undecodable("it", report.Damage)
 	}
 	if short := f.shortOfBytes(); short != "" {
 		n.warn(short)
-	} else if short := f.shortOfTime(job.Tracks, report); short != "" && !report.Stopped && o.Start+o.Length == 0 {
+	} else if short := f.shortOfTime(job.Streams, report); short != "" && !report.Stopped && o.Start+o.Length == 0 {
 		n.warn(short)
 	} else if report.GaveUp != nil {
 		n.warn("it could not be read to its end: " + report.GaveUp.Error())
@@ -81,7 +81,7 @@ func (f *File) readProbed(ctx context.Context, o ReadOptions, n *notices) error 
 	}
 	for _, s := range f.probed.Streams {
 		if s.Timed() && !s.Decodable() {
-			n.warn(s.Label() + " cannot be decoded")
+			n.warn(s.Title() + " cannot be decoded")
 		}
 	}
 	return nil
@@ -94,24 +94,24 @@ func enough(done bool) error {
 	return nil
 }
 
-func (f *File) readFrames(s *probe.Stream, dog *ffmpeg.Watchdog, use func(Frame) bool) *decode.Track {
+func (f *File) readFrames(s *probe.Stream, dog *ffmpeg.Watchdog, use func(Frame) bool) *decode.Stream {
 	format := plan.Format(s).Brightness()
 	frames := f.framer(s, format)
-	return &decode.Track{Source: s, Format: format, Handle: func(p decode.Packet) error {
+	return &decode.Stream{Source: s, Format: format, Handle: func(p decode.Packet) error {
 		dog.Pause()
 		defer dog.Resume()
 		return enough(use(frames(p)))
 	}}
 }
 
-func (f *File) readSamples(s *probe.Stream, dog *ffmpeg.Watchdog, use func([]float32, float64) bool) *decode.Track {
+func (f *File) readSamples(s *probe.Stream, dog *ffmpeg.Watchdog, use func([]float32, float64) bool) *decode.Stream {
 	sound := &decode.Sound{Rate: int(s.SampleRate), Channels: s.Channels}
 	each := func(samples []float32, time float64, _ bool) error {
 		dog.Pause()
 		defer dog.Resume()
 		return enough(use(samples, f.sinceBeginning(time)))
 	}
-	return &decode.Track{Source: s, Handle: func(p decode.Packet) error { return sound.Each(p, each) }}
+	return &decode.Stream{Source: s, Handle: func(p decode.Packet) error { return sound.Each(p, each) }}
 }
 
 // sinceBeginning converts a time on the file's own clock.

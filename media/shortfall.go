@@ -16,8 +16,8 @@ const (
 	missingFrames  = 0.1 // share of them, anywhere in a damaged stream
 )
 
-func decodedAny(tracks []*decode.Track) bool {
-	return slices.ContainsFunc(tracks, func(t *decode.Track) bool { return t.Packets > 0 })
+func decodedAny(streams []*decode.Stream) bool {
+	return slices.ContainsFunc(streams, func(t *decode.Stream) bool { return t.Packets > 0 })
 }
 
 func damaged(report decode.Report) string {
@@ -41,12 +41,12 @@ func (f *File) shortOfBytes() string {
 // shortOfTime says so if much less was decoded than the header promised. A
 // picture may rightly stop early and stay on the screen, so that counts only
 // when ffmpeg also met damage.
-func (f *File) shortOfTime(tracks []*decode.Track, report decode.Report) string {
-	if f.probed.Guessed || f.probed.Jumps() {
+func (f *File) shortOfTime(streams []*decode.Stream, report decode.Report) string {
+	if f.probed.Guessed || f.probed.Discontinuous() {
 		return "" // the duration is no promise: it comes from the data that is there
 	}
 	var end float64
-	for _, t := range tracks {
+	for _, t := range streams {
 		s, held := t.Source, t.End-t.First
 		end = max(end, t.End)
 		promised := f.probed.Length(s)
@@ -61,7 +61,7 @@ func (f *File) shortOfTime(tracks []*decode.Track, report decode.Report) string 
 			return cutShort(held, promised)
 		}
 	}
-	if report.Damage != "" && len(tracks) == len(f.probed.Streams) && f.Duration-end > missingSeconds {
+	if report.Damage != "" && len(streams) == len(f.probed.Streams) && f.Duration-end > missingSeconds {
 		return cutShort(end, f.Duration)
 	}
 	return ""

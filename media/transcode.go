@@ -59,22 +59,22 @@ func (f *File) run(ctx context.Context, p *plan.Plan, o RewriteOptions, n *notic
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	dog := &ffmpeg.Watchdog{}
-	go dog.Watch(ctx, f.patience, p.Path, stop)
+	go dog.Watch(ctx, f.stallTimeout, p.Path, stop)
 	encoder, err := encode.Start(ctx, p, dog)
 	if err != nil {
 		return err
 	}
-	job := &decode.Job{Source: f.probed, OwnTimes: p.Copies || !f.probed.Jumps(), Begin: encoder.Begin, Watchdog: dog, Progress: n.progress}
+	job := &decode.Job{Source: f.probed, OwnTimes: p.Copies || !f.probed.Discontinuous(), Begin: encoder.Begin, Watchdog: dog, Progress: n.progress}
 	for i, s := range p.Changed {
-		track := &decode.Track{Source: s}
+		stream := &decode.Stream{Source: s}
 		if s.Type == probe.Audio {
-			track.Handle = encoder.Sound(i, o.Audio[s.Name])
+			stream.Handle = encoder.Sound(i, o.Audio[s.Name])
 		} else {
-			track.Format = plan.Format(s)
-			frames, change := f.framer(s, track.Format), o.Video[s.Name]
-			track.Handle = encoder.Picture(i, func(p decode.Packet) { change(frames(p)) })
+			stream.Format = plan.Format(s)
+			frames, change := f.framer(s, stream.Format), o.Video[s.Name]
+			stream.Handle = encoder.Picture(i, func(p decode.Packet) { change(frames(p)) })
 		}
-		job.Tracks = append(job.Tracks, track)
+		job.Streams = append(job.Streams, stream)
 	}
 	report, err := job.Run(ctx)
 	if err == nil {
@@ -105,17 +105,17 @@ func (f *File) run(ctx context.Context, p *plan.Plan, o RewriteOptions, n *notic
 
 // checkWhole refuses to pass off part of a source as all of it.
 func (f *File) checkWhole(job *decode.Job, report decode.Report) error {
-	if short := f.shortOfTime(job.Tracks, report); short != "" {
+	if short := f.shortOfTime(job.Streams, report); short != "" {
 		return errors.New(short)
 	}
 	if report.GaveUp != nil {
 		return fmt.Errorf("it could not be read to its end: %w", report.GaveUp)
 	}
-	if i := slices.IndexFunc(job.Tracks, func(t *decode.Track) bool { return t.Packets == 0 }); i >= 0 {
-		return decode.Undecodable(job.Tracks[i].Source.Label(), report.Damage)
+	if i := slices.IndexFunc(job.Streams, func(t *decode.Stream) bool { return t.Packets == 0 }); i >= 0 {
+		return decode.Undecodable(job.Streams[i].Source.Title(), report.Damage)
 	}
 	const fewRepeats = 25
-	if f.probed.Jumps() && slices.ContainsFunc(job.Tracks, func(t *decode.Track) bool { return t.Squeezed > fewRepeats }) {
+	if f.probed.Discontinuous() && slices.ContainsFunc(job.Streams, func(t *decode.Stream) bool { return t.Retimed > fewRepeats }) {
 		return errors.New("its times start again in mid-file, so the copied streams cannot be kept in step; " +
 			"mend it first with: ffmpeg -i IN -map 0 -c copy OUT")
 	}

@@ -110,7 +110,7 @@ func (f *flags) readAll(cmd *cobra.Command, key mark.Key, arg string, p *printer
 		switch {
 		case cmd.Context().Err() != nil:
 			return cmd.Context().Err()
-		case err != nil && input.Bystander && len(result.Marks) == 0:
+		case err != nil && input.Optional && len(result.Marks) == 0:
 			cli.Warn(cmd, "skipped "+err.Error())
 		default:
 			p.print(input.Path, result, err)

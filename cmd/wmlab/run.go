@@ -112,7 +112,7 @@ func publish(cmd *cobra.Command, out *folder.Folder, results result.Results) err
 		cli.Warn(cmd, note)
 	}
 	for _, card := range report.Summary(results) {
-		fmt.Fprintf(cmd.OutOrStdout(), "%s: %s %s\n", card.Label, card.Value, card.Detail)
+		fmt.Fprintf(cmd.OutOrStdout(), "%s: %s %s\n", card.Name, card.Value, card.Detail)
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), "Report:", cli.Printable(out.Path(report.Page)))
 	return nil

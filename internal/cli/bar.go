@@ -13,8 +13,8 @@ import (
 
 const (
 	barSteps = 1000
-	// maxLabel keeps the bar on one line of an 80-column terminal.
-	maxLabel = 32
+	// maxCaption keeps the bar on one line of an 80-column terminal.
+	maxCaption = 32
 )
 
 // Bar shows progress on standard error, if that is a terminal. It is safe for
@@ -22,9 +22,9 @@ const (
 type Bar struct {
 	terminal io.Writer // nil when nothing is to be shown
 
-	mu    sync.Mutex
-	label string
-	shown *progressbar.ProgressBar
+	mu      sync.Mutex
+	caption string
+	shown   *progressbar.ProgressBar
 }
 
 // NewBar returns a bar that appears at the first Set, and never if quiet.
@@ -37,16 +37,16 @@ func NewBar(cmd *cobra.Command, quiet bool) *Bar {
 }
 
 // Set shows that done of total is finished. A total of zero means unknown, and
-// shows a spinner. A new label starts a new bar.
-func (b *Bar) Set(label string, done, total float64) {
+// shows a spinner. A new caption starts a new bar.
+func (b *Bar) Set(caption string, done, total float64) {
 	if b.terminal == nil {
 		return
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.shown == nil || label != b.label {
+	if b.shown == nil || caption != b.caption {
 		b.clear()
-		b.label, b.shown = label, b.start(label, total > 0)
+		b.caption, b.shown = caption, b.start(caption, total > 0)
 	}
 	// A bar that cannot be drawn is no reason to stop the work.
 	if total > 0 {
@@ -56,14 +56,14 @@ func (b *Bar) Set(label string, done, total float64) {
 	}
 }
 
-func (b *Bar) start(label string, bounded bool) *progressbar.ProgressBar {
+func (b *Bar) start(caption string, bounded bool) *progressbar.ProgressBar {
 	steps := -1
 	if bounded {
 		steps = barSteps
 	}
-	text := []rune(Printable(label))
-	if len(text) > maxLabel {
-		text = append(text[:maxLabel-1], '…')
+	text := []rune(Printable(caption))
+	if len(text) > maxCaption {
+		text = append(text[:maxCaption-1], '…')
 	}
 	return progressbar.NewOptions(steps,
 		progressbar.OptionSetWriter(b.terminal),

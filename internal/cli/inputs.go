@@ -13,9 +13,9 @@ import (
 // Input is a file to read.
 type Input struct {
 	Path string
-	// Bystander is set for a file that was only found in a folder, and whose
+	// Optional is set for a file that was only found in a folder, and whose
 	// ending does not promise media. It is no error if it holds none.
-	Bystander bool
+	Optional bool
 }
 
 const mediaEndings = ".3gp .aac .ac3 .aif .aiff .asf .avi .caf .eac3 .flac .flv .m2ts .m4a .m4b .m4v .mka .mkv .mov " +
@@ -49,7 +49,7 @@ func walk(folder string, yield func(Input, error) bool) (more bool) {
 			more = walk(path, yield)
 		case isFile(path, entry):
 			promising := slices.Contains(strings.Fields(mediaEndings), strings.ToLower(filepath.Ext(path)))
-			more = yield(Input{Path: path, Bystander: !promising}, nil)
+			more = yield(Input{Path: path, Optional: !promising}, nil)
 		}
 		if !more {
 			return false

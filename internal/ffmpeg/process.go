@@ -112,7 +112,7 @@ func Release(ctx context.Context) (string, error) {
 // Output runs a short job of "ffmpeg" or "ffprobe" and returns what it printed.
 // The log is never nil.
 func Output(ctx context.Context, name string, args ...string) ([]byte, *Log, error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, Patience, stalled(name, Patience))
+	ctx, cancel := context.WithTimeoutCause(ctx, StallTimeout, stalled(name, StallTimeout))
 	defer cancel()
 	var out bytes.Buffer
 	p, err := start(ctx, name, args, nil, &out)

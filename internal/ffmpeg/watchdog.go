@@ -9,14 +9,14 @@ import (
 	"time"
 )
 
-// Patience is how long ffmpeg may go without a sign of life.
-const Patience = 2 * time.Minute
+// StallTimeout is how long ffmpeg may go without a sign of life.
+const StallTimeout = 2 * time.Minute
 
 // ErrStalled reports that ffmpeg was ended because it did nothing.
 var ErrStalled = errors.New("stalled")
 
-func stalled(name string, patience time.Duration) error {
-	return fmt.Errorf("%s %w: it made no progress for %v", name, ErrStalled, patience)
+func stalled(name string, stallTimeout time.Duration) error {
+	return fmt.Errorf("%s %w: it made no progress for %v", name, ErrStalled, stallTimeout)
 }
 
 // Watchdog notices a job that has stopped moving. It is safe for concurrent use.
@@ -38,10 +38,10 @@ func (w *Watchdog) Resume() {
 
 // Watch calls stop once there has been no beat, and no change to the file at
 // output if there is one, for the given time. It returns when ctx ends.
-func (w *Watchdog) Watch(ctx context.Context, patience time.Duration, output string, stop func(error)) {
+func (w *Watchdog) Watch(ctx context.Context, stallTimeout time.Duration, output string, stop func(error)) {
 	// Counting looks, not time, forgives a machine that slept.
 	const looks = 20
-	ticker := time.NewTicker(patience / looks)
+	ticker := time.NewTicker(stallTimeout / looks)
 	defer ticker.Stop()
 	var last [3]int64
 	for idle := 0; idle < looks; idle++ {
@@ -58,5 +58,5 @@ func (w *Watchdog) Watch(ctx context.Context, patience time.Duration, output str
 			last, idle = now, -1
 		}
 	}
-	stop(stalled("ffmpeg", patience))
+	stop(stalled("ffmpeg", stallTimeout))
 }

@@ -54,23 +54,23 @@ func (m *Movie) Portable(number int) bool {
 
 // Restore puts into a copy that ffmpeg wrote what ffmpeg cannot write: the
 // source's tags and track headers as they are, and whole tracks. The ID of
-// each track in the copy must be 1 more than its number in the source. grafts
+// each track in the copy must be 1 more than its number in the source. verbatim
 // lists the portable tracks to add. The Movie cannot be used again.
-func (m *Movie) Restore(file ReaderWriterAt, size int64, grafts []int) error {
+func (m *Movie) Restore(file ReaderWriterAt, size int64, verbatim []int) error {
 	out := ReadMovie(file, size)
 	if out == nil {
 		return errors.New("the copy has no index")
 	}
-	out.root.children = m.merge(out, grafts)
+	out.root.children = m.merge(out, verbatim)
 	var added []track
-	for _, number := range grafts {
+	for _, number := range verbatim {
 		added = append(added, m.tracks[number])
 	}
 	return out.store(file, m, added)
 }
 
 // merge returns the boxes of the copy's index, in the source's order.
-func (m *Movie) merge(out *Movie, grafts []int) []*node {
+func (m *Movie) merge(out *Movie, verbatim []int) []*node {
 	header, own := out.root.find("mvhd"), m.root.find("mvhd")
 	const afterTimes = 80 // bytes, with the movie's own matrix and the next track's ID
 	copy(header.field(8+3*header.timeWidth(), afterTimes), own.field(8+3*own.timeWidth(), afterTimes))
@@ -87,7 +87,7 @@ func (m *Movie) merge(out *Movie, grafts []int) []*node {
 				out.keepLength(t, track{box}.duration().get())
 				t.adopt(track{box})
 				boxes = append(boxes, t.node)
-			} else if slices.Contains(grafts, number) {
+			} else if slices.Contains(verbatim, number) {
 				boxes = append(boxes, box)
 			}
 			number++

@@ -14,7 +14,7 @@ import (
 // ffmpeg has no message of its own for that, so an expression prints this one.
 const resized = "-7260451"
 
-func (j *Job) command(tracks []*Track) []string {
+func (j *Job) command(streams []*Stream) []string {
 	// Left to itself, ffmpeg exits with 69 if two thirds of the packets were bad.
 	input := append(ffmpeg.PixelLimit(), "-max_error_rate", "1", "-noautorotate")
 	if j.Source.Version >= ffmpeg.V7_1 {
@@ -30,7 +30,7 @@ func (j *Job) command(tracks []*Track) []string {
 		input = append(input, "-t", ffmpeg.Seconds(j.Length))
 	}
 	var output []string
-	for i, t := range tracks {
+	for i, t := range streams {
 		s, in, out := t.Source, ":"+strconv.Itoa(t.Source.Index), ":"+strconv.Itoa(i)
 		output = append(output, "-map", "0"+in)
 		if s.Type == probe.Audio {
@@ -55,7 +55,7 @@ func (j *Job) command(tracks []*Track) []string {
 	// With no wait for other streams and no buffer, a frame goes straight into the pipe.
 	return slices.Concat(input, j.Source.Input(), output, j.Source.Version.KeepFrames(), []string{
 		"-map_metadata", "-1", "-map_chapters", "-1", "-max_muxing_queue_size", "65536", "-max_interleave_delta", "1",
-		"-output_ts_offset", strconv.Itoa(plan.Lead), "-avioflags", "direct", "-write_index", "0", "-f", "nut", "pipe:1",
+		"-output_ts_offset", strconv.Itoa(plan.PipeOffset), "-avioflags", "direct", "-write_index", "0", "-f", "nut", "pipe:1",
 	})
 }
 
@@ -74,7 +74,7 @@ func forgetMatrix(s *probe.Stream, in string) []string {
 }
 
 // pictureFilter holds frames to the stream's stated size. It costs nothing while they have it.
-func pictureFilter(t *Track) string {
+func pictureFilter(t *Stream) string {
 	s := t.Source
 	scale := fmt.Sprintf("scale=w='%[1]d+if(eq(iw,%[1]d)*eq(ih,%[2]d),0,0*print(%[3]s,24))':h=%[2]d", s.Width, s.Height, resized)
 	if own := plan.Format(s); t.Format.Grey() && !own.Grey() {

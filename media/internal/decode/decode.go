@@ -19,12 +19,12 @@ var ErrEnough = errors.New("enough was decoded")
 // Job is one pass over a file.
 type Job struct {
 	Source        *probe.File
-	Tracks        []*Track
+	Streams       []*Stream
 	Start, Length float64 // seconds from the file's beginning; 0 for all
 	// OwnTimes keeps the times as the file has them. Without it ffmpeg mends
 	// those that jump, but another ffmpeg would not agree on the result.
 	OwnTimes bool
-	// Begin, if set, is called before any handler. Every track must then decode.
+	// Begin, if set, is called before any handler. Every stream must then decode.
 	Begin    func([]nut.Stream) error
 	Watchdog *ffmpeg.Watchdog
 	Progress func(seconds float64)
@@ -44,32 +44,32 @@ type Report struct {
 func (j *Job) Run(parent context.Context) (Report, error) {
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
-	feeds := j.split()
-	for _, f := range feeds {
+	decoders := j.split()
+	for _, f := range decoders {
 		f.start(ctx, stop)
 	}
-	for _, f := range feeds {
+	for _, f := range decoders {
 		f.readHeader()
 	}
-	if err := j.begin(ctx, feeds); err != nil {
+	if err := j.begin(ctx, decoders); err != nil {
 		stop(err)
 	}
 	var workers sync.WaitGroup
-	for _, f := range feeds {
-		for _, t := range f.tracks {
+	for _, f := range decoders {
+		for _, t := range f.streams {
 			t.makeQueue()
 			workers.Go(func() { t.work(f) })
 		}
 	}
-	for f := earliest(feeds); f != nil && ctx.Err() == nil; f = earliest(feeds) {
+	for f := earliest(decoders); f != nil && ctx.Err() == nil; f = earliest(decoders) {
 		f.pass()
 	}
-	for _, t := range j.Tracks {
+	for _, t := range j.Streams {
 		close(t.full)
 	}
 	workers.Wait()
 	var report Report
-	for _, f := range feeds {
+	for _, f := range decoders {
 		f.end(nil)
 		f.addTo(&report)
 	}
@@ -79,35 +79,35 @@ func (j *Job) Run(parent context.Context) (Report, error) {
 // split gives pictures and sound an ffmpeg each. A single one would hoard raw
 // frames until late sound began, and go on decoding pictures that nobody
 // wants. But only a single one mends times that jump alike in both.
-func (j *Job) split() []*feed {
+func (j *Job) split() []*decoder {
 	together := j.Begin != nil && !j.OwnTimes
-	var feeds []*feed
-	byType := map[string]*feed{}
-	for _, t := range j.Tracks {
+	var decoders []*decoder
+	byType := map[string]*decoder{}
+	for _, t := range j.Streams {
 		kind := t.Source.Type
 		if together {
 			kind = ""
 		}
 		if byType[kind] == nil {
-			byType[kind] = &feed{job: j}
-			feeds = append(feeds, byType[kind])
+			byType[kind] = &decoder{job: j}
+			decoders = append(decoders, byType[kind])
 		}
-		byType[kind].tracks = append(byType[kind].tracks, t)
+		byType[kind].streams = append(byType[kind].streams, t)
 	}
-	return feeds
+	return decoders
 }
 
-func (j *Job) begin(ctx context.Context, feeds []*feed) error {
+func (j *Job) begin(ctx context.Context, decoders []*decoder) error {
 	if j.Begin == nil || ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	for _, f := range feeds {
+	for _, f := range decoders {
 		if f.ended {
-			return Undecodable(f.tracks[0].Source.Label(), f.process.Log.Summary())
+			return Undecodable(f.streams[0].Source.Title(), f.process.Log.Summary())
 		}
 	}
-	headers := make([]nut.Stream, len(j.Tracks))
-	for i, t := range j.Tracks {
+	headers := make([]nut.Stream, len(j.Streams))
+	for i, t := range j.Streams {
 		headers[i] = t.header
 	}
 	return j.Begin(headers)
@@ -121,9 +121,9 @@ func Undecodable(what, damage string) error {
 	return fmt.Errorf("nothing of %s could be decoded; it is empty, damaged or cut short", what)
 }
 
-// earliest returns the feed whose next packet comes first, or nil when all have ended.
-func earliest(feeds []*feed) (first *feed) {
-	for _, f := range feeds {
+// earliest returns the decoder whose next packet comes first, or nil when all have ended.
+func earliest(decoders []*decoder) (first *decoder) {
+	for _, f := range decoders {
 		if !f.ended && (first == nil || f.time < first.time) {
 			first = f
 		}

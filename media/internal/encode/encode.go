@@ -47,7 +47,7 @@ func (e *Encoder) Begin(decoded []nut.Stream) (err error) {
 	streams := make([]nut.Stream, len(decoded))
 	for i, s := range e.plan.Changed {
 		streams[i] = decoded[i]
-		streams[i].TimeBase = nut.Ratio(e.plan.Tracks[i].TimeBase)
+		streams[i].TimeBase = nut.Ratio(e.plan.Timings[i].TimeBase)
 		if s.Type == probe.Video {
 			streams[i].PixelAspect, streams[i].FrameRate = nut.Ratio(s.PixelAspect), nut.Ratio(s.FrameRate())
 		}
@@ -72,27 +72,27 @@ type timeline struct {
 	moved        float64 // the most, in seconds
 }
 
-func (e *Encoder) timeline(track int) timeline {
-	return timeline{origin: e.plan.Origin - e.plan.Tracks[track].Delay, tick: e.plan.Tracks[track].TimeBase.Float()}
+func (e *Encoder) timeline(index int) timeline {
+	return timeline{origin: e.plan.Origin - e.plan.Timings[index].Delay, tick: e.plan.Timings[index].TimeBase.Float()}
 }
 
 func (t *timeline) ticks(time float64) int64 {
 	// The nudge keeps times that fall halfway between ticks from rounding both ways.
-	exact := (time-t.origin)/t.tick + math.Round(plan.Lead/t.tick)
+	exact := (time-t.origin)/t.tick + math.Round(plan.PipeOffset/t.tick)
 	ticks := max(t.next, int64(math.Floor(exact+0.5001)))
 	t.next, t.moved = ticks+1, max(t.moved, math.Abs(float64(ticks)-exact)*t.tick)
 	return ticks
 }
 
-// Picture returns the handler that changes a video track's frames and sends them on.
-func (e *Encoder) Picture(track int, change func(decode.Packet)) func(decode.Packet) error {
-	times := e.timeline(track)
+// Picture returns the handler that changes a video stream's frames and sends them on.
+func (e *Encoder) Picture(index int, change func(decode.Packet)) func(decode.Packet) error {
+	times := e.timeline(index)
 	e.pictures = append(e.pictures, &times)
 	return func(p decode.Packet) error {
 		e.dog.Pause()
 		change(p)
 		e.dog.Resume()
-		return e.check(e.out.Write(track, times.ticks(p.Time), p.Data))
+		return e.check(e.out.Write(index, times.ticks(p.Time), p.Data))
 	}
 }
 

@@ -25,7 +25,7 @@ type block struct {
 // sound gives the samples that leave a filter the times that they came in with.
 type sound struct {
 	encoder  *Encoder
-	track    int
+	index    int
 	filter   Filter
 	channels int
 	rate     float64
@@ -37,12 +37,12 @@ type sound struct {
 	bytes    []byte
 }
 
-// Sound returns the handler that filters an audio track's samples and sends them on.
-func (e *Encoder) Sound(track int, filter Filter) func(decode.Packet) error {
-	source := e.plan.Changed[track]
+// Sound returns the handler that filters an audio stream's samples and sends them on.
+func (e *Encoder) Sound(index int, filter Filter) func(decode.Packet) error {
+	source := e.plan.Changed[index]
 	s := &sound{
-		encoder: e, track: track, filter: filter, channels: source.Channels, rate: float64(source.SampleRate),
-		times: e.timeline(track), priming: e.plan.Tracks[track].Priming, end: math.Inf(1),
+		encoder: e, index: index, filter: filter, channels: source.Channels, rate: float64(source.SampleRate),
+		times: e.timeline(index), priming: e.plan.Timings[index].Priming, end: math.Inf(1),
 	}
 	if e.plan.Source.Format.Name == "mov" && source.Duration > 0 {
 		s.end = float64(source.Start + source.Duration)
@@ -108,7 +108,7 @@ func (s *sound) write(samples []float32, time float64) error {
 	for i, sample := range samples {
 		binary.LittleEndian.PutUint32(s.bytes[4*i:], math.Float32bits(sample))
 	}
-	return s.encoder.check(s.encoder.out.Write(s.track, s.times.ticks(time+float64(skip)/s.rate), s.bytes))
+	return s.encoder.check(s.encoder.out.Write(s.index, s.times.ticks(time+float64(skip)/s.rate), s.bytes))
 }
 
 func (s *sound) flush() error {
@@ -119,5 +119,5 @@ func (s *sound) flush() error {
 		return errors.New("fewer samples came out than went in")
 	}
 	s.end = math.Inf(1)
-	return s.write(make([]float32, s.encoder.plan.Tracks[s.track].Padding*s.channels), s.reached)
+	return s.write(make([]float32, s.encoder.plan.Timings[s.index].Padding*s.channels), s.reached)
 }

@@ -108,26 +108,26 @@ func (p *Plan) encodeAudio(s *probe.Stream, o output) error {
 		o.set("filter", "channelmap=channel_layout="+layout) // NUT does not carry it
 	}
 	p.setAudioQuality(s, codec, e, o)
-	p.Tracks = append(p.Tracks, p.soundTrack(s, codec, e))
+	p.Timings = append(p.Timings, p.soundTiming(s, codec, e))
 	return nil
 }
 
-// soundTrack makes up for how an encoder and a muxer move or shorten the sound.
-func (p *Plan) soundTrack(s *probe.Stream, codec string, e audioEncoder) Track {
-	track := Track{TimeBase: probe.NewRatio(1, int64(s.SampleRate))}
+// soundTiming makes up for how an encoder and a muxer move or shorten the sound.
+func (p *Plan) soundTiming(s *probe.Stream, codec string, e audioEncoder) Timing {
+	timing := Timing{TimeBase: probe.NewRatio(1, int64(s.SampleRate))}
 	if codec == s.Codec && (p.playsPriming(s) || codec == "dts") || e.priming < 0 {
-		track.Priming = e.priming
+		timing.Priming = e.priming
 	}
 	switch {
 	case codec == "dts":
 		// Its encoder neither declares the lead-in nor makes up for it at the end.
-		track.Delay, track.Padding = -float64(e.priming)/float64(s.SampleRate), track.Priming
+		timing.Delay, timing.Padding = -float64(e.priming)/float64(s.SampleRate), timing.Priming
 	case words("ac3 eac3").has(codec) && p.container.isMP4() && p.Source.Version >= ffmpeg.V7_0:
-		track.Padding = e.priming // the stated length would lack as much
+		timing.Padding = e.priming // the stated length would lack as much
 	case codec == "opus" && p.container.demuxer == "matroska" && p.Source.Version < ffmpeg.V6_0:
-		track.Delay = 312.0 / 48000 // this muxer has players take off the lead-in, which it has taken off already
+		timing.Delay = 312.0 / 48000 // this muxer has players take off the lead-in, which it has taken off already
 	}
-	return track
+	return timing
 }
 
 // playsPriming reports whether the container cannot tell a player to skip an

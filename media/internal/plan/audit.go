@@ -23,11 +23,11 @@ func (p *Plan) Audit(result *probe.File) (warnings []string) {
 	for _, s := range p.kept {
 		i := slices.IndexFunc(unmatched, func(other *probe.Stream) bool { return other.Type == s.Type })
 		if i < 0 {
-			warn(s.Label() + " is missing from the copy")
+			warn(s.Title() + " is missing from the copy")
 			continue
 		}
 		for _, change := range changes(s, unmatched[i]) {
-			warn(s.Label() + ": " + change)
+			warn(s.Title() + ": " + change)
 		}
 		if s.Type != probe.Cover {
 			lost = append(lost, lostTags(s.Tags, []probe.Tags{unmatched[i].Tags, result.Format.Tags})...)

@@ -35,7 +35,7 @@ type container struct {
 	video, audio, subtitles words
 	covers                  bool
 	oneSound                bool   // it holds a single audio stream
-	roomier                 string // extension of a sibling that devices write under this one's name
+	fallback                string // extension of a sibling that devices write under this one's name
 }
 
 const (
@@ -57,15 +57,15 @@ const (
 func containers() []container {
 	return []container{
 		{extensions: "mp4 m4v f4v", muxer: "mp4", demuxer: "mov", video: mp4Video, audio: mp4Audio,
-			subtitles: "mov_text dvd_subtitle", covers: true, roomier: "mov"},
+			subtitles: "mov_text dvd_subtitle", covers: true, fallback: "mov"},
 		{extensions: "m4a m4b m4r", muxer: "ipod", demuxer: "mov", video: "h264 mpeg4", audio: "aac alac ac3",
-			subtitles: "mov_text", covers: true, roomier: "mp4"},
+			subtitles: "mov_text", covers: true, fallback: "mp4"},
 		{extensions: "mov qt", muxer: "mov", demuxer: "mov",
 			video: "h264 hevc mpeg4 mpeg2video mpeg1video mjpeg png jpeg2000 prores qtrle hap h263 dvvideo dnxhd cfhd ffv1 rawvideo v210" + captureVideo,
 			audio: "aac mp3 mp2 ac3 eac3 alac amr_nb pcm_alaw pcm_mulaw adpcm_ima_qt " + littlePCM + " " + bigPCM, subtitles: "mov_text eia_608"},
-		{extensions: "3gp 3g2", muxer: "3gp", demuxer: "mov", video: "h264 h263 mpeg4", audio: "aac amr_nb amr_wb", subtitles: "mov_text", roomier: "mp4"},
+		{extensions: "3gp 3g2", muxer: "3gp", demuxer: "mov", video: "h264 h263 mpeg4", audio: "aac amr_nb amr_wb", subtitles: "mov_text", fallback: "mp4"},
 		{extensions: "mkv mka mk3d", muxer: "matroska", demuxer: "matroska", video: matroskaVideo, audio: matroskaAudio, subtitles: matroskaText, covers: true},
-		{extensions: "webm weba", muxer: "webm", demuxer: "matroska", video: "vp9 vp8 av1", audio: "opus vorbis", subtitles: "webvtt", roomier: "mkv"},
+		{extensions: "webm weba", muxer: "webm", demuxer: "matroska", video: "vp9 vp8 av1", audio: "opus vorbis", subtitles: "webvtt", fallback: "mkv"},
 		{extensions: "ts m2t", muxer: "mpegts", demuxer: "mpegts", video: streamVideo, audio: streamAudio, subtitles: "dvb_subtitle dvb_teletext"},
 		{extensions: "m2ts mts", muxer: "mpegts", demuxer: "mpegts", video: streamVideo, audio: streamAudio + " pcm_bluray", subtitles: "hdmv_pgs_subtitle dvb_subtitle"},
 		{extensions: "mpg mpeg", muxer: "mpeg", demuxer: "mpeg", video: "mpeg2video mpeg1video h264 hevc mpeg4", audio: "mp2 mp3 ac3 dts pcm_dvd", subtitles: "dvd_subtitle"},
@@ -144,7 +144,7 @@ func encodable(s *probe.Stream) bool {
 // container that can keep their codecs, or c if there is none.
 func (c container) orAsDevicesWrite(source *probe.File, streams []*probe.Stream) container {
 	own := func(o container) bool { return o.demuxer == source.Format.Name }
-	sibling := func(o container) bool { return o.extensions.has(c.roomier) }
+	sibling := func(o container) bool { return o.extensions.has(c.fallback) }
 	for _, suits := range []func(container) bool{
 		func(o container) bool { return own(o) && sibling(o) },
 		// ffprobe calls WebM Matroska too, but not every browser plays the latter.

@@ -32,7 +32,7 @@ func (p *Plan) copy(s *probe.Stream) error {
 
 func (p *Plan) copyMedia(s *probe.Stream) error {
 	if !s.Decodable() {
-		p.warn("%s is left out: %s", s.Label(), "ffmpeg finds nothing in it that it can read")
+		p.warn("%s is left out: %s", s.Title(), "ffmpeg finds nothing in it that it can read")
 		return nil
 	}
 	native := p.SameContainer() && Extension(p.Name) == Extension(p.Source.Path)
@@ -64,10 +64,10 @@ func (p *Plan) copySubtitles(s *probe.Stream) error {
 	case p.container.subtitles.has(s.Codec):
 		p.add(s, p.sparseInput(), s.Index).set("c", "copy")
 	case textSubtitles.has(s.Codec) && textSubtitles.has(usual):
-		p.warn("%s is written as %s, which may lose its styling", s.Label()+" cannot go into "+p.target()+", so it", usual)
+		p.warn("%s is written as %s, which may lose its styling", s.Title()+" cannot go into "+p.target()+", so it", usual)
 		p.add(s, p.sparseInput(), s.Index).set("c", usual)
 	case p.SameContainer() && Extension(p.Name) == Extension(p.Source.Path):
-		p.warn("%s is left out: ffmpeg cannot write it into %s", s.Label(), p.target())
+		p.warn("%s is left out: ffmpeg cannot write it into %s", s.Title(), p.target())
 	default:
 		return p.noRoom(s)
 	}
@@ -77,7 +77,7 @@ func (p *Plan) copySubtitles(s *probe.Stream) error {
 func (p *Plan) copyData(s *probe.Stream) {
 	switch {
 	case p.Movie != nil:
-		p.warn("%s is left out: %s", s.Label(), "it is damaged, or only points into the old samples")
+		p.warn("%s is left out: %s", s.Title(), "it is damaged, or only points into the old samples")
 	case s.CodecTag == "tmcd", s.CodecTag == "text" && p.Source.Chapters > 0, s.Codec == "dvd_nav_packet":
 		// The muxer makes timecode and chapter tracks afresh, and DVD navigation only indexes the old bytes.
 	case s.CodecTag == "gpmd" && p.container.isMP4():
@@ -85,7 +85,7 @@ func (p *Plan) copyData(s *probe.Stream) {
 	case p.container.muxer == "mpegts" && p.SameContainer() && words("klv timed_id3 bin_data").has(s.Codec):
 		p.add(s, p.sparseInput(), s.Index).set("c", "copy")
 	default:
-		p.warn("%s is left out: ffmpeg cannot write this data into %s", s.Label(), p.target())
+		p.warn("%s is left out: ffmpeg cannot write this data into %s", s.Title(), p.target())
 	}
 }
 

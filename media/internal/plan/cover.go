@@ -33,18 +33,18 @@ func (p *Plan) placeCovers(ctx context.Context) error {
 		switch {
 		case slices.Contains(p.kept, s):
 		case !p.container.covers || s.Width == 0 || p.Movie != nil:
-			p.warn("%s is left out: ffmpeg cannot write this picture into %s", s.Label(), p.target())
+			p.warn("%s is left out: ffmpeg cannot write this picture into %s", s.Title(), p.target())
 		case p.container.muxer == "matroska":
 			err = p.attachCover(ctx, s)
 		case p.container.muxer == "ogg" && i > 0:
-			p.warn("%s is left out: ffmpeg writes only one picture into %s", s.Label(), p.target())
+			p.warn("%s is left out: ffmpeg writes only one picture into %s", s.Title(), p.target())
 		case p.container.muxer == "ogg":
 			err = p.tagCover(ctx, s)
 		default:
 			p.add(s, 1, s.Index).set("c", "copy")
 		}
 		if err != nil {
-			return fmt.Errorf("keeping %s: %w", s.Label(), err)
+			return fmt.Errorf("keeping %s: %w", s.Title(), err)
 		}
 	}
 	return nil

@@ -33,19 +33,19 @@ func (p *Plan) checkMovie() {
 	}
 }
 
-// graft reports whether a stream that is not changed is taken over without ffmpeg.
-func (p *Plan) graft(s *probe.Stream) bool {
+// keepVerbatim reports whether a stream that is not changed is taken over without ffmpeg.
+func (p *Plan) keepVerbatim(s *probe.Stream) bool {
 	switch {
 	case p.Movie == nil, s.Frames > 0 && (s.Decodable() || s.Type == probe.Subtitle && p.container.subtitles.has(s.Codec)):
 		return false
 	case !isTrack(s):
 	case p.Movie.Portable(p.trackNumber(s)):
-		p.grafts = append(p.grafts, p.trackNumber(s))
+		p.verbatim = append(p.verbatim, p.trackNumber(s))
 	default:
 		return false
 	}
 	if s.Timed() && s.Frames > 0 {
-		p.warn("%s is copied as it is: %s", s.Label(), "ffmpeg cannot decode it")
+		p.warn("%s is copied as it is: %s", s.Title(), "ffmpeg cannot decode it")
 	}
 	p.kept = append(p.kept, s)
 	return true
@@ -60,7 +60,7 @@ func (p *Plan) restores(s *probe.Stream, kind string) bool {
 // Complete puts into the file that ffmpeg wrote what it could not.
 func (p *Plan) Complete(file boxes.ReaderWriterAt, size int64) error {
 	if p.Movie != nil {
-		return p.Movie.Restore(file, size, p.grafts)
+		return p.Movie.Restore(file, size, p.verbatim)
 	}
 	for track, matrix := range p.matrices {
 		if err := boxes.SetMatrix(file, size, track, matrix); err != nil {

@@ -19,8 +19,8 @@ import (
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )
 
-// Lead is added to every time on a pipe, in seconds, since NUT has no negative times.
-const Lead = 1001
+// PipeOffset is added to every time on a pipe, in seconds, since NUT has no negative times.
+const PipeOffset = 1001
 
 // Request says what is to be written.
 type Request struct {
@@ -37,8 +37,8 @@ type Request struct {
 	BlockSize int  // bytes in a block of a compressed WAV
 }
 
-// Track says how a changed stream is to be fed to the encoder.
-type Track struct {
+// Timing says how a changed stream is to be fed to the encoder.
+type Timing struct {
 	TimeBase probe.Ratio
 	Priming  int     // samples to leave out at the start, or of silence to add there if negative
 	Padding  int     // samples of silence to add at the end
@@ -48,16 +48,16 @@ type Track struct {
 // Plan is a decided copy.
 type Plan struct {
 	Args     []string
-	Tracks   []Track // one for each changed stream
-	Origin   float64 // the source's time that becomes zero, in seconds
-	Copies   bool    // some timed stream comes straight from the source
+	Timings  []Timing // one for each changed stream
+	Origin   float64  // the source's time that becomes zero, in seconds
+	Copies   bool     // some timed stream comes straight from the source
 	Warnings []string
 
 	Request
 	container container
 	kept      []*probe.Stream  // what the output should hold
 	matrices  map[int][9]int32 // display matrices to set in the finished MP4, by track
-	grafts    []int            // the source's MP4 tracks that are added afterwards
+	verbatim  []int            // the source's MP4 tracks that are added afterwards
 	pipeArgs  []string         // options of the NUT input
 	inputs    []string         // the inputs after the first two
 	outputs   []string
@@ -92,7 +92,7 @@ func New(ctx context.Context, r Request) (*Plan, error) {
 		return nil, err
 	}
 	p.Args = slices.Concat(
-		[]string{"-y", "-copyts", "-protocol_whitelist", "pipe", "-noautorotate", "-f", "nut", "-itsoffset", strconv.Itoa(-Lead)},
+		[]string{"-y", "-copyts", "-protocol_whitelist", "pipe", "-noautorotate", "-f", "nut", "-itsoffset", strconv.Itoa(-PipeOffset)},
 		p.pipeArgs, []string{"-i", "pipe:0"}, p.sourceInput(), p.inputs,
 		p.outputs, r.Source.Version.KeepFrames(), p.muxerOptions(), []string{ffmpeg.URL(r.Path)})
 	return p, nil
@@ -110,7 +110,7 @@ func (p *Plan) sourceInput() []string {
 	offset := -p.Origin
 	if !p.Copies && math.Abs(offset) < longestLeadIn && !p.hasVideo() {
 		offset = 0 // chapters count from the end of a codec's lead-in already
-	} else if p.Source.Jumps() {
+	} else if p.Source.Discontinuous() {
 		offset += tick // ffmpeg 5 replaces an offset that is just the file's start with one of its own
 	}
 	return append([]string{"-itsoffset", ffmpeg.Seconds(offset)}, p.Source.Input()...)
@@ -122,8 +122,8 @@ func (p *Plan) addInput(args ...string) int {
 	return 1 + p.extra
 }
 
-func (p *Plan) warn(format string, label, detail string) {
-	p.Warnings = append(p.Warnings, ffmpeg.Printable(fmt.Sprintf(format, label, detail)))
+func (p *Plan) warn(format string, title, detail string) {
+	p.Warnings = append(p.Warnings, ffmpeg.Printable(fmt.Sprintf(format, title, detail)))
 }
 
 // target names the kind of output for a message.
@@ -135,7 +135,7 @@ func (p *Plan) target() string {
 }
 
 func (p *Plan) noRoom(s *probe.Stream) error {
-	return fmt.Errorf("%s cannot go into %s; name the output like the source, or .mkv", s.Label(), p.target())
+	return fmt.Errorf("%s cannot go into %s; name the output like the source, or .mkv", s.Title(), p.target())
 }
 
 func (p *Plan) checkRoom() error {
@@ -210,20 +210,20 @@ func (p *Plan) add(s *probe.Stream, input, stream int) output {
 func (p *Plan) SameContainer() bool { return p.container.demuxer == p.Source.Format.Name }
 
 func (p *Plan) place(ctx context.Context, s *probe.Stream) error {
-	track := slices.Index(p.Changed, s)
+	piped := slices.Index(p.Changed, s)
 	switch {
-	case track < 0 && p.graft(s):
+	case piped < 0 && p.keepVerbatim(s):
 		return nil
-	case track < 0:
+	case piped < 0:
 		return p.copy(s)
 	case s.Type == probe.Video:
-		return p.encodeVideo(ctx, s, p.addChanged(s, track))
+		return p.encodeVideo(ctx, s, p.addChanged(s, piped))
 	}
-	return p.encodeAudio(s, p.addChanged(s, track))
+	return p.encodeAudio(s, p.addChanged(s, piped))
 }
 
-func (p *Plan) addChanged(s *probe.Stream, track int) output {
-	o := p.add(s, 0, track)
+func (p *Plan) addChanged(s *probe.Stream, piped int) output {
+	o := p.add(s, 0, piped)
 	for _, name := range sortedNames(s.Tags) {
 		if isStatistic(name) {
 			o.set("metadata:s", name+"=")
@@ -244,9 +244,9 @@ func (p *Plan) substitute(s *probe.Stream, usable func(codec string) bool, why s
 	}
 	for codec := range strings.FieldsSeq(string(codecs)) {
 		if usable(codec) {
-			p.warn("%s is written as %s", s.Label()+" "+why+", so it", codec)
+			p.warn("%s is written as %s", s.Title()+" "+why+", so it", codec)
 			return codec, nil
 		}
 	}
-	return "", fmt.Errorf("%s %s, and %s takes no codec that will do; name the output .mkv", s.Label(), why, p.target())
+	return "", fmt.Errorf("%s %s, and %s takes no codec that will do; name the output .mkv", s.Title(), why, p.target())
 }

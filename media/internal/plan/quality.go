@@ -98,12 +98,12 @@ func (j *videoJob) setEncoder(ctx context.Context) error {
 	case "theora":
 		j.set("c", "libtheora", "q", "9")
 	case "flv1":
-		j.setStepped("flv")
+		j.setQscale("flv")
 	case "msmpeg4v3":
-		j.setStepped("msmpeg4")
+		j.setQscale("msmpeg4")
 	default:
-		if steppedCodecs.has(j.codec) {
-			j.setStepped(j.codec)
+		if qscaleCodecs.has(j.codec) {
+			j.setQscale(j.codec)
 		} else {
 			j.set("c", j.codec)
 		}
@@ -201,17 +201,17 @@ func (j *videoJob) setAV1(ctx context.Context) error {
 	case bytes.Contains(encoders, []byte(" libaom-av1 ")):
 		j.set("c", "libaom-av1", "crf", crf, "b", "0", "row-mt", "1", "cpu-used", j.speed(8, 8, 7, 7, 6, 6, 4, 3, 2, 0))
 		if len(j.params) > 0 {
-			j.warn("%s loses its %s, which libaom cannot write", s.Label(), "HDR mastering metadata")
+			j.warn("%s loses its %s, which libaom cannot write", s.Title(), "HDR mastering metadata")
 		}
 	default:
-		return fmt.Errorf("%s cannot be written: this ffmpeg has neither libsvtav1 nor libaom", s.Label())
+		return fmt.Errorf("%s cannot be written: this ffmpeg has neither libsvtav1 nor libaom", s.Title())
 	}
 	return nil
 }
 
-// setStepped serves the codecs of MPEG-2's generation: a rate to aim at, and
+// setQscale serves the codecs of MPEG-2's generation: a rate to aim at, and
 // bounds on the quantiser so that neither quality nor size runs away.
-func (j *videoJob) setStepped(encoder string) {
+func (j *videoJob) setQscale(encoder string) {
 	s, ceiling := j.stream, j.ceiling()
 	least, most := "2", "5"
 	// These encoders take every tick for a frame. On a finer clock they cannot aim, and get one quantiser.
@@ -249,7 +249,7 @@ func (j *videoJob) setDNx() error {
 		1835008: "350M", 917504: "185M", 606208: "120M", 458752: "90M", 417792: "63M", 303104: "60M", 212992: "42M", 188416: "36M",
 	}[s.PacketSize]
 	if !found {
-		return fmt.Errorf("%s has a profile that ffmpeg cannot write; ask for lossless output or a CRF", s.Label())
+		return fmt.Errorf("%s has a profile that ffmpeg cannot write; ask for lossless output or a CRF", s.Title())
 	}
 	j.set("c", "dnxhd", "b", nominal)
 	return nil

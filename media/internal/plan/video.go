@@ -11,9 +11,9 @@ import (
 const (
 	tunableCodecs  words = "h264 hevc vp9 av1 vp8" // they take a CRF and a preset
 	losslessCodecs words = "ffv1 ffvhuff huffyuv utvideo magicyuv qtrle png rawvideo v210 v410 r210 r10k flashsv"
-	steppedCodecs  words = "mpeg1video mpeg2video mpeg4 mjpeg msmpeg4v2 msmpeg4v3 wmv1 wmv2 flv1 h263 speedhq" // they take a quantiser
+	qscaleCodecs   words = "mpeg1video mpeg2video mpeg4 mjpeg msmpeg4v2 msmpeg4v3 wmv1 wmv2 flv1 h263 speedhq" // they take a quantiser
 	otherCodecs    words = "prores dnxhd dvvideo cfhd theora jpeg2000 hap"
-	videoCodecs    words = tunableCodecs + " " + losslessCodecs + " " + steppedCodecs + " " + otherCodecs
+	videoCodecs    words = tunableCodecs + " " + losslessCodecs + " " + qscaleCodecs + " " + otherCodecs
 	rgbCodecs      words = "h264 hevc ffv1 utvideo qtrle png rawvideo"
 	alphaCodecs    words = "ffv1 ffvhuff huffyuv utvideo magicyuv qtrle png rawvideo prores vp8 vp9 cfhd jpeg2000 hap"
 )
@@ -75,7 +75,7 @@ func (p *Plan) encodeVideo(ctx context.Context, s *probe.Stream, o output) error
 		return err
 	}
 	j.tick = j.timeBase()
-	if err := j.keepLook(ctx); err != nil {
+	if err := j.keepAppearance(ctx); err != nil {
 		return err
 	}
 	if err := j.setEncoder(ctx); err != nil {
@@ -91,7 +91,7 @@ func (p *Plan) encodeVideo(ctx context.Context, s *probe.Stream, o output) error
 	case j.codec == "hevc" && p.container.muxer == "avi":
 		o.set("tag", "HEVC") // ffmpeg has none of its own for it
 	}
-	p.Tracks = append(p.Tracks, Track{TimeBase: j.tick})
+	p.Timings = append(p.Timings, Timing{TimeBase: j.tick})
 	return nil
 }
 
@@ -134,7 +134,7 @@ func (j *videoJob) pixelFormat() string {
 	case j.codec == "h264" && j.format.RGB:
 		return "bgr0"
 	case pixel.Coarse(name):
-		j.warn("%s has too few colours for a faint change, so it is written %s", j.stream.Label(), "in 24-bit RGB")
+		j.warn("%s has too few colours for a faint change, so it is written %s", j.stream.Title(), "in 24-bit RGB")
 		if j.codec == "rawvideo" && j.container.muxer == "avi" {
 			return "bgr24"
 		}

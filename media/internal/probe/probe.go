@@ -63,7 +63,7 @@ type report struct {
 // Open describes the file at path.
 func Open(ctx context.Context, path string) (*File, error) {
 	f, err := ask(ctx, &File{Path: path})
-	if err != nil || !f.Jumps() {
+	if err != nil || !f.Discontinuous() {
 		return f, err
 	}
 	// A piece of a broadcast may begin long before its first key frame.
@@ -150,8 +150,8 @@ func Parse(text []byte) (*File, error) {
 	return f, nil
 }
 
-// Jumps reports whether the container's times may start again in mid-file.
-func (f *File) Jumps() bool {
+// Discontinuous reports whether the container's times may start again in mid-file.
+func (f *File) Discontinuous() bool {
 	return f.Format.Name == "mpegts" || f.Format.Name == "mpeg" || f.Format.Name == "ogg"
 }
 
@@ -177,7 +177,7 @@ func (f *File) BitRate(s *Stream) float64 {
 		return s.sampledBitRate
 	}
 	// MPEG video states its ceiling, not its mean.
-	if s.BitRate > 0 && !f.Jumps() {
+	if s.BitRate > 0 && !f.Discontinuous() {
 		return float64(s.BitRate)
 	}
 	rest := float64(f.Format.BitRate)

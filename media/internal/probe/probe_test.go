@@ -49,7 +49,7 @@ func FuzzParse(f *testing.F) {
 			turns, _ := s.Orientation()
 			rate, length, bits := s.FrameRate().Float(), file.Length(s), file.BitRate(s)
 			if !(rate > 0 && rate <= 1000 && length >= 0) || math.IsInf(length, 0) || math.IsNaN(bits) || turns < 0 || turns > 3 {
-				t.Fatalf("%s: rate %g, length %g, bit rate %g, turns %d", s.Label(), rate, length, bits, turns)
+				t.Fatalf("%s: rate %g, length %g, bit rate %g, turns %d", s.Title(), rate, length, bits, turns)
 			}
 		}
 	})

@@ -53,7 +53,7 @@ type Frame struct {
 // FirstFrame describes a stream's first frame. It is empty if the first packets give none.
 func (f *File) FirstFrame(ctx context.Context, s *Stream) (Frame, error) {
 	packets := "2"
-	if f.Jumps() {
+	if f.Discontinuous() {
 		packets = "30" // a recorded broadcast seldom begins with a key frame
 	}
 	args := append(ffmpeg.PixelLimit(), "-of", "json", "-select_streams", strconv.Itoa(s.Index), "-show_frames", "-read_intervals", "%+#"+packets)

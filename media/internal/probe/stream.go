@@ -168,8 +168,8 @@ func (s *Stream) Decodable() bool {
 		s.Type == Audio && s.SampleRate > 0 && s.Channels > 0 && s.SampleFormat != ""
 }
 
-// Label names the stream and its codec for a message.
-func (s *Stream) Label() string {
+// Title names the stream and its codec for a message.
+func (s *Stream) Title() string {
 	codec := s.Codec
 	if codec == "" || codec == "bin_data" {
 		codec = s.CodecTag

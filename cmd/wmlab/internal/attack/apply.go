@@ -41,7 +41,7 @@ func (a Attack) Runs(clip Clip, stem string) ([]Run, error) {
 	if len(clip.Others) < a.Others {
 		return nil, fmt.Errorf("%s attack %q needs %d marked copies", a.Kind, a.Name, a.Others+1)
 	}
-	c := newChain(a, clip)
+	c := newBuilder(a, clip)
 	for _, s := range a.steps {
 		s.build(c, s.n)
 	}
@@ -105,8 +105,8 @@ type pass struct {
 	codec codec
 }
 
-// chain turns steps into passes.
-type chain struct {
+// builder turns steps into passes.
+type builder struct {
 	Clip
 	kind   media.Kind
 	rate   float64 // frames a second, after the steps so far
@@ -115,13 +115,13 @@ type chain struct {
 	passes []pass
 
 	graph  []string // of the pass being built
-	last   string   // the label that the next filter reads
-	copies []string // the labels of the cut copies
-	labels int
+	last   string   // the link that the next filter reads
+	copies []string // the links of the cut copies
+	links  int
 }
 
-func newChain(a Attack, clip Clip) *chain {
-	c := &chain{Clip: clip, kind: a.Kind, rate: clip.Stream.Picture.FrameRate, random: rand.New(rand.NewPCG(clip.Seed, 0))}
+func newBuilder(a Attack, clip Clip) *builder {
+	c := &builder{Clip: clip, kind: a.Kind, rate: clip.Stream.Picture.FrameRate, random: rand.New(rand.NewPCG(clip.Seed, 0))}
 	seek, trim := clip.Start, fmt.Sprintf("atrim=duration=%.6f,asetpts=PTS-STARTPTS", clip.Length)
 	if a.Kind == media.Video {
 		// A quarter of a frame early, so that rounding cannot lose the first one.
@@ -137,37 +137,37 @@ func newChain(a Attack, clip Clip) *chain {
 	return c
 }
 
-func (c *chain) frames() int { return max(1, int(math.Round(c.Length*c.Stream.Picture.FrameRate))) }
+func (c *builder) frames() int { return max(1, int(math.Round(c.Length*c.Stream.Picture.FrameRate))) }
 
-// atRate is a filter that gives the chain's frame rate. It must follow setpts,
+// atRate is a filter that gives the current frame rate. It must follow setpts,
 // which clears the rate from ffmpeg 7 on.
-func (c *chain) atRate() string { return fmt.Sprintf("fps=%.6f", c.rate) }
+func (c *builder) atRate() string { return fmt.Sprintf("fps=%.6f", c.rate) }
 
-// stream is the label of an input's stream.
-func (c *chain) stream(input int) string {
+// stream is the link of an input's stream.
+func (c *builder) stream(input int) string {
 	return fmt.Sprintf("[%d:%s]", input, FirstStream(c.kind))
 }
 
-// branch adds filters that name their own inputs, and returns their output's label.
-func (c *chain) branch(filters string) string {
-	c.labels++
-	label := fmt.Sprintf("[step%d]", c.labels)
-	c.graph = append(c.graph, filters+label)
-	return label
+// branch adds filters that name their own inputs, and returns their output's link.
+func (c *builder) branch(filters string) string {
+	c.links++
+	link := fmt.Sprintf("[step%d]", c.links)
+	c.graph = append(c.graph, filters+link)
+	return link
 }
 
 // filter passes the clip through filters, which may begin with further inputs.
-func (c *chain) filter(filters string) { c.last = c.branch(c.last + filters) }
+func (c *builder) filter(filters string) { c.last = c.branch(c.last + filters) }
 
 // encode ends the pass.
-func (c *chain) encode(with codec) {
+func (c *builder) encode(with codec) {
 	graph := strings.Join(append(c.graph, c.last+with.needs+"[out]"), ";")
 	c.passes = append(c.passes, pass{graph, with})
 	c.graph, c.last = nil, c.stream(0)
 }
 
 // between draws a number from low to high.
-func (c *chain) between(low, high float64) float64 { return low + (high-low)*c.random.Float64() }
+func (c *builder) between(low, high float64) float64 { return low + (high-low)*c.random.Float64() }
 
 // seed draws a seed for a filter.
-func (c *chain) seed() int { return c.random.IntN(1 << 30) }
+func (c *builder) seed() int { return c.random.IntN(1 << 30) }

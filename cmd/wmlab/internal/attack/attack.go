@@ -22,10 +22,10 @@ type Step struct {
 	// Most is zero takes none.
 	Default, Least, Most float64
 
-	straddles bool // see Attack.NeedsCut
+	needsCut  bool // see Attack.NeedsCut
 	simulated bool // see Attack.Simulated
 	copies    func(n float64) int
-	build     func(c *chain, n float64)
+	build     func(c *builder, n float64)
 	means     string // the chain that this step is short for
 }
 
@@ -106,7 +106,7 @@ func (a *Attack) add(spec string, filters map[string]string) error {
 			}
 			a.Others = s.copies(s.n) - 1
 		}
-		a.NeedsCut, a.Simulated = a.NeedsCut || s.straddles, a.Simulated || s.simulated
+		a.NeedsCut, a.Simulated = a.NeedsCut || s.needsCut, a.Simulated || s.simulated
 		if s.build != nil {
 			a.steps = append(a.steps, s)
 		}
@@ -119,7 +119,7 @@ func parseStep(kind media.Kind, text string, filters map[string]string) (setting
 	name, number = strings.TrimSpace(name), strings.TrimSpace(number)
 	steps := Catalogue(kind)
 	for own, filter := range filters {
-		steps = append(steps, Step{Name: own, About: "the filter " + filter, build: func(c *chain, _ float64) { c.filter(filter) }})
+		steps = append(steps, Step{Name: own, About: "the filter " + filter, build: func(c *builder, _ float64) { c.filter(filter) }})
 	}
 	i := slices.IndexFunc(steps, func(s Step) bool { return strings.EqualFold(s.Name, name) })
 	if i < 0 {
@@ -141,8 +141,8 @@ func parseStep(kind media.Kind, text string, filters map[string]string) (setting
 
 // filtered returns the builder of a step that is one filter, in which each {N}
 // is the step's number.
-func filtered(filter string) func(*chain, float64) {
-	return func(c *chain, n float64) { c.filter(strings.ReplaceAll(filter, "{N}", decimal(n))) }
+func filtered(filter string) func(*builder, float64) {
+	return func(c *builder, n float64) { c.filter(strings.ReplaceAll(filter, "{N}", decimal(n))) }
 }
 
 // decimal writes a number as ffmpeg's expressions read it.

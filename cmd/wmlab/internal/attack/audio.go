@@ -10,7 +10,7 @@ const atMostStereo = "aformat=channel_layouts=mono|stereo"
 
 func audioCodecs() []Step {
 	encoder := func(name, about string, usual float64, ending, library string) Step {
-		return Step{Name: name, About: about + " at N kbit/s", Default: usual, Least: 8, Most: 256, build: func(c *chain, n float64) {
+		return Step{Name: name, About: about + " at N kbit/s", Default: usual, Least: 8, Most: 256, build: func(c *builder, n float64) {
 			c.encode(codec{ending, []string{"-c:a", library, "-b:a", fmt.Sprintf("%.0f", 1000*n)}, atMostStereo})
 		}}
 	}
@@ -19,10 +19,10 @@ func audioCodecs() []Step {
 		encoder("mp3", "MP3", 128, ".mp3", "libmp3lame"),
 		encoder("aac", "AAC", 64, ".m4a", "aac"),
 		encoder("opus", "Opus", 32, ".opus", "libopus"),
-		{Name: "vorbis", About: "Vorbis at quality N", Default: 2, Least: -1, Most: 10, build: func(c *chain, n float64) {
+		{Name: "vorbis", About: "Vorbis at quality N", Default: 2, Least: -1, Most: 10, build: func(c *builder, n float64) {
 			c.encode(codec{".ogg", []string{"-c:a", "libvorbis", "-q:a", decimal(n)}, atMostStereo})
 		}},
-		{Name: "mulaw", About: "G.711 µ-law at 8 kHz", build: func(c *chain, _ float64) {
+		{Name: "mulaw", About: "G.711 µ-law at 8 kHz", build: func(c *builder, _ float64) {
 			c.encode(codec{".wav", []string{"-c:a", "pcm_mulaw"}, "aformat=channel_layouts=mono:sample_rates=8000"})
 		}},
 	}
@@ -33,7 +33,7 @@ func soundSteps() []Step {
 		{Name: "noise", About: "white noise, N dB below the sound", Default: 30, Least: -20, Most: 100, build: addHiss},
 		{Name: "lowpass", About: "cut above N Hz", Default: 4000, Least: 200, Most: 20000, build: filtered("aresample=48000,lowpass={N},lowpass={N}")},
 		{Name: "highpass", About: "cut below N Hz", Default: 500, Least: 20, Most: 20000, build: filtered("aresample=48000,highpass={N},highpass={N}")},
-		{Name: "resample", About: "resampled to N Hz", Default: 16000, Least: 4000, Most: 192000, build: func(c *chain, n float64) {
+		{Name: "resample", About: "resampled to N Hz", Default: 16000, Least: 4000, Most: 192000, build: func(c *builder, n float64) {
 			c.filter(fmt.Sprintf("aresample=%.0f", n))
 		}},
 		{Name: "mono", About: "mixed down to one channel", build: filtered("aformat=channel_layouts=mono")},
@@ -47,12 +47,12 @@ func soundSteps() []Step {
 	}
 }
 
-func changeSpeed(c *chain, factor float64) {
+func changeSpeed(c *builder, factor float64) {
 	c.filter(fmt.Sprintf("aresample=48000,asetrate=%.0f,aresample=%d", 48000*factor, c.Stream.Sound.SampleRate))
 }
 
 // addHiss adds the same noise to each channel.
-func addHiss(c *chain, snr float64) {
+func addHiss(c *builder, snr float64) {
 	peak := min(1, math.Sqrt(3)*c.Level*math.Pow(10, -snr/20)) // of uniform noise
 	s := c.Stream.Sound
 	noise := fmt.Sprintf("anoisesrc=r=%d:a=%.9f:seed=%d,pan=%dc", s.SampleRate, peak, c.seed(), s.Channels)
@@ -64,7 +64,7 @@ func addHiss(c *chain, snr float64) {
 
 // playInRoom imitates a small loudspeaker about a metre from a microphone.
 // ringing is the time in which the reverberation falls by 60 dB.
-func playInRoom(c *chain, ringing float64) {
+func playInRoom(c *builder, ringing float64) {
 	const (
 		rate          = 48000
 		reverbShare   = 0.5 // of the direct sound's energy
@@ -93,12 +93,12 @@ const pinkPeak = 5.1
 
 func audioCopySteps() []Step {
 	return []Step{
-		{Name: "splice", About: "each clip's second half taken from another recipient's copy", copies: two, straddles: true, build: func(c *chain, _ float64) {
+		{Name: "splice", About: "each clip's second half taken from another recipient's copy", copies: two, needsCut: true, build: func(c *builder, _ float64) {
 			half := decimal(c.Length / 2)
 			c.filter("atrim=end=" + half)
 			c.filter(c.branch(c.copies[1]+"atrim=start="+half+",asetpts=PTS-STARTPTS") + "concat=v=0:a=1")
 		}},
-		{Name: "average", About: "the mean of N recipients' copies", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *chain, _ float64) {
+		{Name: "average", About: "the mean of N recipients' copies", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *builder, _ float64) {
 			c.filter(fmt.Sprintf("%samix=inputs=%d", strings.Join(c.copies[1:], ""), len(c.copies)))
 		}},
 	}

@@ -22,7 +22,7 @@ const (
 
 // filmScreen imitates a hand-held camera pointed at a screen whose corners are
 // moved by up to percent of its width and height.
-func filmScreen(c *chain, percent float64) {
+func filmScreen(c *builder, percent float64) {
 	p := c.Stream.Picture
 	aspect := float64(p.Width) / float64(p.Height)
 	if p.PixelAspect > 0 {
@@ -63,7 +63,7 @@ func cameraRate(source float64) float64 {
 }
 
 // addMoire darkens the screen with curved fringes, which drift as the hand moves.
-func (c *chain) addMoire(width, height float64) {
+func (c *builder) addMoire(width, height float64) {
 	sin, cos := math.Sincos(c.between(0, math.Pi))
 	radians := 2 * math.Pi / c.between(7, 16) // a pixel
 	phase := fmt.Sprintf("%.4f*X+%.4f*Y+%.6f*(X-W/2)*(Y-H/2)", radians*cos, radians*sin, c.between(-1, 1)*radians/width)
@@ -76,7 +76,7 @@ func (c *chain) addMoire(width, height float64) {
 }
 
 // addRoom surrounds the screen with a bezel, a wall and things on it.
-func (c *chain) addRoom(frameW, frameH, left, top, width, height float64) {
+func (c *builder) addRoom(frameW, frameH, left, top, width, height float64) {
 	const things, bezel = 60, 10
 	room := []string{fmt.Sprintf("color=0x8a8070:%gx%g:r=1:d=1,format=yuv420p", frameW, frameH)}
 	for range things {
@@ -91,7 +91,7 @@ func (c *chain) addRoom(frameW, frameH, left, top, width, height float64) {
 }
 
 // shaken returns the corners as expressions that sway and roll from frame to frame.
-func (c *chain) shaken(corners quad, centre point) string {
+func (c *builder) shaken(corners quad, centre point) string {
 	tremor := func(size float64) string {
 		var waves []string
 		for i, hertz := range []float64{0.4, 1.5, 5} {
@@ -118,7 +118,7 @@ func rectangle(left, top, width, height float64) quad {
 }
 
 // moved shifts each corner of a rectangle by up to share of its width and height.
-func (c *chain) moved(q quad, share float64) quad {
+func (c *builder) moved(q quad, share float64) quad {
 	width, height := q[3].x-q[0].x, q[3].y-q[0].y
 	for i := range q {
 		q[i].x += width * c.between(-share, share)

@@ -12,7 +12,7 @@ const evenPicture = "crop=trunc(iw/2)*2:trunc(ih/2)*2:0:0,format=yuv420p"
 
 func videoCodecs() []Step {
 	encoder := func(name, about string, usual, most float64, args string) Step {
-		return Step{Name: name, About: about, Default: usual, Least: 1, Most: most, build: func(c *chain, n float64) {
+		return Step{Name: name, About: about, Default: usual, Least: 1, Most: most, build: func(c *builder, n float64) {
 			c.encode(codec{".mp4", strings.Fields(args + " -crf " + decimal(math.Round(n))), evenPicture})
 		}}
 	}
@@ -32,14 +32,14 @@ func geometrySteps() []Step {
 			build: filtered("scale=round(iw*{N}/200)*2:round(ih*{N}/200)*2,setsar=1")},
 		{Name: "fit", About: "scaled down to a short side of at most N pixels", Default: 360, Least: 32, Most: 4320,
 			build: filtered("scale='round(iw*min(1,{N}/min(iw,ih))/2)*2':'round(ih*min(1,{N}/min(iw,ih))/2)*2',setsar=1")},
-		{Name: "crop", About: "N% of each side kept, at a random place", Default: 75, Least: 10, Most: 100, build: func(c *chain, n float64) {
+		{Name: "crop", About: "N% of each side kept, at a random place", Default: 75, Least: 10, Most: 100, build: func(c *builder, n float64) {
 			c.filter(fmt.Sprintf("crop=iw*%[1]g:ih*%[1]g:(iw-ow)*%.4[2]f:(ih-oh)*%.4[3]f", n/100, c.between(0, 1), c.between(0, 1)))
 		}},
 		{Name: "portrait", About: "the middle, cropped to 9:16", build: filtered("crop='min(iw,ih*9/16)':ih")},
 		{Name: "letterbox", About: "black bars that make it square", build: filtered("pad='max(iw,ih)':'max(iw,ih)':-1:-1")},
 		{Name: "mirror", About: "flipped left to right", build: filtered("hflip")},
 		{Name: "rotate", About: "turned by N degrees in its frame", Default: 2, Least: -180, Most: 180, build: filtered("rotate={N}*PI/180")},
-		{Name: "perspective", About: "each corner moved by up to N% of the picture", Default: 3, Most: 25, build: func(c *chain, n float64) {
+		{Name: "perspective", About: "each corner moved by up to N% of the picture", Default: 3, Most: 25, build: func(c *builder, n float64) {
 			var corners []string
 			for _, p := range c.moved(rectangle(0, 0, 1, 1), n/100) {
 				corners = append(corners, fmt.Sprintf("W*%.4f:H*%.4f", p.x, p.y))
@@ -51,25 +51,25 @@ func geometrySteps() []Step {
 
 func timingSteps() []Step {
 	return []Step{
-		{Name: "fps", About: "frames dropped or repeated to give N a second", Default: 24, Least: 1, Most: 240, build: func(c *chain, n float64) {
+		{Name: "fps", About: "frames dropped or repeated to give N a second", Default: 24, Least: 1, Most: 240, build: func(c *builder, n float64) {
 			c.rate = n
 			c.filter(c.atRate())
 		}},
 		{Name: "blend-fps", About: "frames blended to give N a second", Default: 24, Least: 1, Most: 240, build: blendTo},
-		{Name: "speed", About: "played N times as fast, at the same frame rate", Default: 1.25, Least: 0.25, Most: 4, build: func(c *chain, n float64) {
+		{Name: "speed", About: "played N times as fast, at the same frame rate", Default: 1.25, Least: 0.25, Most: 4, build: func(c *builder, n float64) {
 			c.filter(fmt.Sprintf("settb=AVTB,setpts=PTS/%g,%s", n, c.atRate()))
 		}},
 		{Name: "drop", About: "N% of the frames lost at random, and the gaps closed", Default: 10, Most: 90, build: dropFrames},
 	}
 }
 
-func blendTo(c *chain, rate float64) {
+func blendTo(c *builder, rate float64) {
 	c.rate = rate
 	c.filter(fmt.Sprintf("framerate=fps=%g:interp_start=0:interp_end=255:scene=100:flags=0", rate))
 }
 
 // dropFrames always keeps the first frame, so that a clip is left.
-func dropFrames(c *chain, percent float64) {
+func dropFrames(c *builder, percent float64) {
 	draw := fmt.Sprintf("mod(abs(sin(n*12.9898+%.4f))*43758.5453,1)", c.between(0, 2*math.Pi))
 	c.filter(fmt.Sprintf("select='eq(n,0)+gte(%s,%g)',setpts=N/%.6f/TB,%s", draw, percent/100, c.rate, c.atRate()))
 }
@@ -89,19 +89,19 @@ func pictureSteps() []Step {
 	}
 }
 
-func addGrain(c *chain, strength float64) {
+func addGrain(c *builder, strength float64) {
 	c.filter(fmt.Sprintf("noise=alls=%.0f:allf=t:all_seed=%d", strength, c.seed()))
 }
 
 func videoCopySteps() []Step {
 	return []Step{
-		{Name: "splice", About: "each clip's second half taken from another recipient's copy", copies: two, straddles: true, build: func(c *chain, _ float64) {
+		{Name: "splice", About: "each clip's second half taken from another recipient's copy", copies: two, needsCut: true, build: func(c *builder, _ float64) {
 			half := strconv.Itoa((c.frames() + 1) / 2)
 			c.filter("trim=end_frame=" + half)
 			c.filter(c.branch(c.copies[1]+"trim=start_frame="+half+",setpts=PTS-STARTPTS") +
 				"concat," + c.atRate())
 		}},
-		{Name: "average", About: "the mean of N recipients' copies", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *chain, _ float64) {
+		{Name: "average", About: "the mean of N recipients' copies", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *builder, _ float64) {
 			c.filter(fmt.Sprintf("%smix=inputs=%d", strings.Join(c.copies[1:], ""), len(c.copies)))
 		}},
 	}

@@ -16,8 +16,8 @@ type Document struct {
 
 // Card is a headline figure.
 type Card struct {
-	Label, Value, Detail string
-	Alarm                bool
+	Name, Value, Detail string
+	Alarm               bool
 }
 
 // Section is a run of blocks under a heading.
@@ -36,12 +36,12 @@ type Block struct {
 	Figures []Figure
 }
 
-// Table has as many cells in each row as in its head. The first Labels columns
+// Table has as many cells in each row as in its head. The first RowHeads columns
 // are words, and the rest figures.
 type Table struct {
-	Head   []string
-	Labels int
-	Rows   [][]Cell
+	Head     []string
+	RowHeads int
+	Rows     [][]Cell
 }
 
 // Cell is one entry of a table.

@@ -11,7 +11,7 @@ func (d Document) Markdown() []byte {
 	var file bytes.Buffer
 	fmt.Fprintf(&file, "# %s\n\n", escape(d.Title))
 	for _, c := range d.Cards {
-		fmt.Fprintf(&file, "- %s: **%s**, %s\n", escape(c.Label), escape(c.Value), escape(c.Detail))
+		fmt.Fprintf(&file, "- %s: **%s**, %s\n", escape(c.Name), escape(c.Value), escape(c.Detail))
 	}
 	for _, s := range d.Sections {
 		fmt.Fprintf(&file, "\n## %s\n", escape(s.Title))
@@ -65,7 +65,7 @@ func (t *Table) markdown(file *bytes.Buffer) {
 	}
 	file.WriteByte('\n')
 	row(Texts(t.Head...))
-	file.WriteString(strings.Repeat("|---", t.Labels) + strings.Repeat("|--:", len(t.Head)-t.Labels) + "|\n")
+	file.WriteString(strings.Repeat("|---", t.RowHeads) + strings.Repeat("|--:", len(t.Head)-t.RowHeads) + "|\n")
 	for _, cells := range t.Rows {
 		row(cells)
 	}

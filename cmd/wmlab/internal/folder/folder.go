@@ -16,7 +16,7 @@ import (
 	"strings"
 )
 
-// state is the hidden folder of journals and ledgers.
+// state is the hidden folder of journals and manifests.
 const state = ".wmlab"
 
 // ErrForeign reports a file that is in the way of an output.
@@ -32,9 +32,9 @@ type File struct {
 type Folder struct {
 	root *os.Root
 	job  string
-	// ledger has a line for each file that the job wrote: its hash and its name.
-	ledger *os.File
-	lines  []string
+	// manifest has a line for each file that the job wrote: its hash and its name.
+	manifest *os.File
+	lines    []string
 }
 
 // Open makes the folder if it is missing. Each job keeps its own records in it.
@@ -47,24 +47,24 @@ func Open(dir, job string) (*Folder, error) {
 		return nil, failure(dir, err)
 	}
 	f := &Folder{root: root, job: job}
-	if err := f.openLedger(); err != nil {
+	if err := f.openManifest(); err != nil {
 		f.Close()
 		return nil, failure(dir, err)
 	}
 	return f, nil
 }
 
-func (f *Folder) openLedger() (err error) {
+func (f *Folder) openManifest() (err error) {
 	if err := f.root.MkdirAll(state, 0o777); err != nil {
 		return err
 	}
-	if f.ledger, err = f.root.OpenFile(f.record(".files"), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
+	if f.manifest, err = f.root.OpenFile(f.record(".files"), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
 		return err
 	}
-	if !lock(f.ledger) {
+	if !lock(f.manifest) {
 		return errors.New("another wmlab is at work in it")
 	}
-	text, err := io.ReadAll(f.ledger)
+	text, err := io.ReadAll(f.manifest)
 	f.lines = strings.Split(string(text), "\n")
 	return err
 }
@@ -73,8 +73,8 @@ func (f *Folder) record(ending string) string { return path.Join(state, f.job+en
 
 // Close releases the folder.
 func (f *Folder) Close() {
-	if f.ledger != nil {
-		_ = f.ledger.Close()
+	if f.manifest != nil {
+		_ = f.manifest.Close()
 	}
 	_ = f.root.Close()
 }
@@ -132,10 +132,10 @@ func (f *Folder) Publish(files []File) error {
 	return nil
 }
 
-// write enters the file in the ledger first, so that a crash cannot disown it.
+// write enters the file in the manifest first, so that a crash cannot disown it.
 func (f *Folder) write(file File) error {
 	if line := file.line(); !slices.Contains(f.lines, line) {
-		if _, err := f.ledger.WriteString("\n" + line); err != nil {
+		if _, err := f.manifest.WriteString("\n" + line); err != nil {
 			return err
 		}
 		f.lines = append(f.lines, line)

@@ -68,14 +68,14 @@ func Summary(r result.Results) []document.Card {
 	all, baselines := result.Count(r.Trials), result.Count(where(r.Trials, baseline))
 	of := func(total int, what string) string { return fmt.Sprintf("of %d %s", total, what) }
 	cards := []document.Card{
-		{Label: "Recovered", Value: strconv.Itoa(all.Recovered), Detail: of(all.Marked(), "marked clips")},
-		{Label: "Missed", Value: strconv.Itoa(all.Missed), Detail: of(all.Marked(), "marked clips")},
-		{Label: "Wrong payloads", Value: strconv.Itoa(own.Wrong), Detail: of(own.Marked(), "marked clips"), Alarm: own.Wrong > 0},
-		{Label: "False alarms", Value: strconv.Itoa(all.FalseAlarms), Detail: of(all.Unmarked(), "unmarked clips"), Alarm: all.FalseAlarms > 0},
+		{Name: "Recovered", Value: strconv.Itoa(all.Recovered), Detail: of(all.Marked(), "marked clips")},
+		{Name: "Missed", Value: strconv.Itoa(all.Missed), Detail: of(all.Marked(), "marked clips")},
+		{Name: "Wrong payloads", Value: strconv.Itoa(own.Wrong), Detail: of(own.Marked(), "marked clips"), Alarm: own.Wrong > 0},
+		{Name: "False alarms", Value: strconv.Itoa(all.FalseAlarms), Detail: of(all.Unmarked(), "unmarked clips"), Alarm: all.FalseAlarms > 0},
 	}
 	if baselines.Marked() > 0 {
 		cards = append(cards, document.Card{
-			Label: "Wrong (baselines)", Value: strconv.Itoa(baselines.Wrong), Detail: of(baselines.Marked(), "clips with those codes"),
+			Name: "Wrong (baselines)", Value: strconv.Itoa(baselines.Wrong), Detail: of(baselines.Marked(), "clips with those codes"),
 		})
 	}
 	return cards
@@ -86,7 +86,7 @@ func methodSection(r result.Results) document.Section {
 	if v.Tags != "" {
 		v.Cyclemark += " with " + v.Tags
 	}
-	files := &document.Table{Head: []string{"File", "Picture", "Sound", "SHA-256 begins"}, Labels: 4}
+	files := &document.Table{Head: []string{"File", "Picture", "Sound", "SHA-256 begins"}, RowHeads: 4}
 	for _, f := range r.Files {
 		files.Rows = append(files.Rows, document.Texts(f.Name, f.Picture, f.Sound, fmt.Sprintf("%.12s", f.SHA256)))
 	}
@@ -117,7 +117,7 @@ func attackNotes(e experiment.Experiment) []string {
 
 // stepsTable says in words what each attack that was run does.
 func stepsTable(r result.Results) *document.Table {
-	table := &document.Table{Head: []string{"Attack", "On", "Steps"}, Labels: 3}
+	table := &document.Table{Head: []string{"Attack", "On", "Steps"}, RowHeads: 3}
 	for _, s := range r.Experiment.Studies {
 		if !slices.ContainsFunc(r.Trials, func(t result.Trial) bool { return t.Study == s.Name }) {
 			continue

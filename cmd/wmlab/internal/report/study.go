@@ -17,24 +17,24 @@ type study struct {
 	experiment.Study
 	number           int
 	marked, unmarked []result.Trial
-	// varying are the aspects in which its trials differ, and fixed the others.
-	varying, fixed []aspect
+	// varying are the factors in which its trials differ, and fixed the others.
+	varying, fixed []factor
 }
 
-// aspect is one side of how a clip was marked or read.
-type aspect struct {
+// factor is one side of how a clip was marked or read.
+type factor struct {
 	name     string
 	describe func(result.Trial) string // empty where it does not apply
 }
 
-func aspects() []aspect {
+func factors() []factor {
 	when := func(applies bool, format string, n int) string {
 		if !applies {
 			return ""
 		}
 		return fmt.Sprintf(format, n)
 	}
-	return []aspect{
+	return []factor{
 		{"code", func(t result.Trial) string { return codeName(t.Setting.Code) }},
 		{"bits", func(t result.Trial) string { return when(t.Setting.Bits > 0, "%d bits", t.Setting.Bits) }},
 		{"hold", func(t result.Trial) string { return when(t.Kind == media.Video, "hold %d", t.Setting.Hold) }},
@@ -54,7 +54,7 @@ func newStudy(plan experiment.Study, number int, all []result.Trial) study {
 	s := study{Study: plan, number: number}
 	s.marked = where(all, func(t result.Trial) bool { return t.Study == plan.Name && t.Marked() })
 	s.unmarked = where(all, func(t result.Trial) bool { return t.Study == plan.Name && !t.Marked() })
-	for _, a := range aspects() {
+	for _, a := range factors() {
 		if len(by(s.marked, a.describe)) > 1 {
 			s.varying = append(s.varying, a)
 		} else {
@@ -64,9 +64,9 @@ func newStudy(plan experiment.Study, number int, all []result.Trial) study {
 	return s
 }
 
-func describe(t result.Trial, aspects []aspect) string {
+func describe(t result.Trial, factors []factor) string {
 	var parts []string
-	for _, a := range aspects {
+	for _, a := range factors {
 		if text := a.describe(t); text != "" {
 			parts = append(parts, text)
 		}
@@ -79,9 +79,9 @@ func (s study) setting(t result.Trial) string {
 	return cmp.Or(describe(t, s.varying), codeName(t.Setting.Code))
 }
 
-// settingBut is setting without one aspect.
+// settingBut is setting without one factor.
 func (s study) settingBut(name string) func(result.Trial) string {
-	s.varying = slices.DeleteFunc(slices.Clone(s.varying), func(a aspect) bool { return a.name == name })
+	s.varying = slices.DeleteFunc(slices.Clone(s.varying), func(a factor) bool { return a.name == name })
 	return s.setting
 }
 

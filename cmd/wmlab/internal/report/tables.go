@@ -23,11 +23,11 @@ func (s study) table(keyName string, key, setting func(result.Trial) string, hea
 	if several {
 		table.Head = append(table.Head, "Setting")
 	}
-	table.Labels, table.Head = len(table.Head), append(table.Head, head...)
+	table.RowHeads, table.Head = len(table.Head), append(table.Head, head...)
 	for _, outer := range by(s.marked, key) {
 		for _, inner := range by(outer.trials, setting) {
 			if row := cells(inner.trials); row != nil {
-				table.Rows = append(table.Rows, append(document.Texts(outer.key, inner.key)[:table.Labels], row...))
+				table.Rows = append(table.Rows, append(document.Texts(outer.key, inner.key)[:table.RowHeads], row...))
 			}
 		}
 	}
@@ -100,7 +100,7 @@ func (s study) failures() document.Block {
 		}
 		return document.Texts(strings.Join(names, ", "))
 	})
-	table.Labels = len(table.Head)
+	table.RowHeads = len(table.Head)
 	block := document.Block{Heading: "Where it fails", Text: fmt.Sprintf("Every clip of the greatest length (%s) was recovered.", s.Longest())}
 	if len(table.Rows) > 0 {
 		block.Text, block.Table = fmt.Sprintf("Files on which clips of the greatest length (%s) were not all recovered.", s.Longest()), table
@@ -109,7 +109,7 @@ func (s study) failures() document.Block {
 }
 
 func (s study) outcomeTable() *document.Table {
-	table := &document.Table{Head: []string{"Code", "Marked clips", "Recovered", "Missed", "Wrong payloads", "Unmarked clips", "False alarms"}, Labels: 1}
+	table := &document.Table{Head: []string{"Code", "Marked clips", "Recovered", "Missed", "Wrong payloads", "Unmarked clips", "False alarms"}, RowHeads: 1}
 	for _, code := range by(slices.Concat(s.marked, s.unmarked), func(t result.Trial) string { return codeName(t.Setting.Code) }) {
 		n := result.Count(code.trials)
 		table.Rows = append(table.Rows, slices.Concat(document.Texts(code.key), numbers(n.Marked(), n.Recovered, n.Missed),

@@ -43,8 +43,8 @@ func (b blind) read(ctx context.Context, clips []clip) (map[clip]reading, error)
 			if err != nil {
 				return nil, err
 			}
-			s := &search{clip: c, witness: witness{truth: b.truth}}
-			s.scheme = (*sync.Scheme)(scheme.Observed(s.witness.see))
+			s := &search{clip: c, counter: errorCounter{truth: b.truth}}
+			s.scheme = (*sync.Scheme)(scheme.Observed(s.counter.see))
 			searches[i] = s
 		}
 		feed := b.feedSamples
@@ -55,7 +55,7 @@ func (b blind) read(ctx context.Context, clips []clip) (map[clip]reading, error)
 			return nil, err
 		}
 		for _, s := range searches {
-			readings[s.clip] = reading{s.named, s.witness.best}
+			readings[s.clip] = reading{s.named, s.counter.best}
 		}
 	}
 	return readings, nil
@@ -65,7 +65,7 @@ func (b blind) read(ctx context.Context, clips []clip) (map[clip]reading, error)
 type search struct {
 	clip
 	scheme  *sync.Scheme
-	witness witness
+	counter errorCounter
 	video   *sync.Video // while its frames last
 	began   float64
 	named   []mark.Payload

@@ -30,7 +30,7 @@ func (p *Plan) openInputs(ctx context.Context, args []string) error {
 				return err
 			}
 			f, err := openInput(ctx, in.Path)
-			if err != nil && in.Bystander && ctx.Err() == nil {
+			if err != nil && in.Optional && ctx.Err() == nil {
 				continue
 			} else if err != nil {
 				return err

@@ -55,7 +55,7 @@ func TestCalibrate(t *testing.T) {
 	}
 }
 
-func TestWitnessCountsTheBestReading(t *testing.T) {
+func TestErrorCounterCountsTheBestReading(t *testing.T) {
 	sent := make([]int, 100)
 	for n := range sent {
 		sent[n] = n * n % verdict.Alphabet
@@ -65,7 +65,7 @@ func TestWitnessCountsTheBestReading(t *testing.T) {
 		good[i][sent[30+i]] = 4
 	}
 	good[3][200], good[7], junk[0][sent[5]] = 5, verdict.Row{}, 3
-	w := witness{truth: truth{sent}}
+	w := errorCounter{truth: truth{sent}}
 	for _, rows := range [][]verdict.Row{junk, good, junk, nil} {
 		w.see(verdict.Reading{Rows: rows})
 	}

@@ -1,5 +1,5 @@
 // Package seed derives all of an experiment's randomness from one number. What
-// is drawn depends on its labels alone, and never on the order of the work.
+// is drawn depends on its names alone, and never on the order of the work.
 package seed
 
 import (
@@ -18,8 +18,8 @@ type Seed [32]byte
 // New returns the root.
 func New(number int) Seed { return Seed{}.Number(number) }
 
-// For returns the child with a label.
-func (s Seed) For(label string) Seed { return sha256.Sum256(append(s[:], label...)) }
+// For returns the child with a name.
+func (s Seed) For(name string) Seed { return sha256.Sum256(append(s[:], name...)) }
 
 // Number returns the child with a number.
 func (s Seed) Number(n int) Seed { return s.For(strconv.Itoa(n)) }

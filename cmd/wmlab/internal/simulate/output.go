@@ -50,7 +50,7 @@ func (s Simulation) Files(points []Point, command, version string) ([]folder.Fil
 
 // section shows one code's points.
 func (s Simulation) section(points []Point, number int) document.Section {
-	table := &document.Table{Head: []string{"Symbols", "Decoder"}, Labels: 2}
+	table := &document.Table{Head: []string{"Symbols", "Decoder"}, RowHeads: 2}
 	for _, z := range s.Z {
 		table.Head = append(table.Head, fmt.Sprint("z = ", z))
 	}

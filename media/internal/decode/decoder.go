@@ -17,15 +17,15 @@ import (
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )
 
-// feed is one ffmpeg and the tracks that it decodes.
-type feed struct {
-	job    *Job
-	tracks []*Track
+// decoder is one ffmpeg and the streams that it decodes.
+type decoder struct {
+	job     *Job
+	streams []*Stream
 
 	ctx       context.Context
-	stop      context.CancelCauseFunc // ends this feed
+	stop      context.CancelCauseFunc // ends this decoder
 	fail      func(error)             // ends the whole job
-	satisfied atomic.Int32            // tracks that have had enough
+	satisfied atomic.Int32            // streams that have had enough
 	process   *ffmpeg.Process
 	pipe      *os.File
 	in        *nut.Reader
@@ -36,23 +36,23 @@ type feed struct {
 	gaveUp error
 }
 
-func (f *feed) start(ctx context.Context, fail func(error)) {
+func (f *decoder) start(ctx context.Context, fail func(error)) {
 	f.ctx, f.stop = context.WithCancelCause(ctx)
 	f.fail = fail
 	var err error
-	if f.process, f.pipe, err = ffmpeg.Producer(f.ctx, f.job.command(f.tracks)); err != nil {
+	if f.process, f.pipe, err = ffmpeg.Producer(f.ctx, f.job.command(f.streams)); err != nil {
 		f.ended = true
 		fail(err)
 	}
 }
 
-func (f *feed) satisfy() {
-	if int(f.satisfied.Add(1)) == len(f.tracks) {
+func (f *decoder) satisfy() {
+	if int(f.satisfied.Add(1)) == len(f.streams) {
 		f.stop(ErrEnough)
 	}
 }
 
-func (f *feed) readHeader() {
+func (f *decoder) readHeader() {
 	if f.ended {
 		return
 	}
@@ -63,11 +63,11 @@ func (f *feed) readHeader() {
 	f.advance(err)
 }
 
-func (f *feed) checkHeader() error {
-	if len(f.in.Streams) != len(f.tracks) {
-		return fmt.Errorf("%d streams came in place of %d", len(f.in.Streams), len(f.tracks))
+func (f *decoder) checkHeader() error {
+	if len(f.in.Streams) != len(f.streams) {
+		return fmt.Errorf("%d streams came in place of %d", len(f.in.Streams), len(f.streams))
 	}
-	for i, t := range f.tracks {
+	for i, t := range f.streams {
 		t.header = f.in.Streams[i]
 		if s := t.Source; s.Type == probe.Audio && (t.header.Channels != s.Channels || t.header.SampleRate != int(s.SampleRate)) {
 			return fmt.Errorf("%s does not have the rate or the channels that its header states", s.Name)
@@ -77,7 +77,7 @@ func (f *feed) checkHeader() error {
 }
 
 // advance looks at the next packet, unless the step before it failed.
-func (f *feed) advance(err error) {
+func (f *decoder) advance(err error) {
 	if err == nil {
 		f.next, err = f.in.Next()
 	}
@@ -85,13 +85,13 @@ func (f *feed) advance(err error) {
 		f.end(err)
 		return
 	}
-	tick := f.tracks[f.next.Stream].header.TimeBase.Float()
-	f.time = (float64(f.next.PTS)-math.Round(plan.Lead/tick))*tick + f.zero()
+	tick := f.streams[f.next.Stream].header.TimeBase.Float()
+	f.time = (float64(f.next.PTS)-math.Round(plan.PipeOffset/tick))*tick + f.zero()
 }
 
-// pass moves the next packet from the pipe to its track's queue.
-func (f *feed) pass() {
-	t := f.tracks[f.next.Stream]
+// pass moves the next packet from the pipe to its stream's queue.
+func (f *decoder) pass() {
+	t := f.streams[f.next.Stream]
 	length, err := t.length(f.next.Size)
 	if err != nil {
 		f.end(err)
@@ -109,24 +109,24 @@ func (f *feed) pass() {
 }
 
 // zero returns the source's time that ffmpeg calls zero.
-func (f *feed) zero() float64 {
+func (f *decoder) zero() float64 {
 	j := f.job
 	if j.OwnTimes {
 		return 0
 	}
-	if j.Start > 0 || !j.Source.Jumps() {
+	if j.Start > 0 || !j.Source.Discontinuous() {
 		return float64(j.Source.Format.Start) + j.Start
 	}
 	// In a container whose times may jump, it counts from the first stream in use.
 	first := math.Inf(1)
-	for _, t := range f.tracks {
+	for _, t := range f.streams {
 		first = min(first, float64(t.Source.Start))
 	}
 	return max(first, float64(j.Source.Format.Start))
 }
 
 // end waits for ffmpeg, given why no more can be read from it. A fault that is not the file's fails the job.
-func (f *feed) end(readErr error) {
+func (f *decoder) end(readErr error) {
 	if f.ended {
 		return
 	}
@@ -148,7 +148,7 @@ func (f *feed) end(readErr error) {
 	}
 }
 
-func (f *feed) addTo(r *Report) {
+func (f *decoder) addTo(r *Report) {
 	if f.process == nil {
 		return
 	}

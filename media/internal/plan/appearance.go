@@ -12,8 +12,8 @@ import (
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )
 
-// keepLook carries over what says how the samples are shown, which raw frames lose.
-func (j *videoJob) keepLook(ctx context.Context) error {
+// keepAppearance carries over what says how the samples are shown, which raw frames lose.
+func (j *videoJob) keepAppearance(ctx context.Context) error {
 	s := j.stream
 	const fieldCodecs words = "h264 mpeg2video mpeg4 prores dnxhd dvvideo vc1 ffv1"
 	var first probe.Frame
@@ -110,13 +110,13 @@ func (j *videoJob) keepOrientation() {
 		j.matrices[j.mapped-1] = matrix
 	case turns == 0 && !mirrored:
 	case j.container.demuxer == "matroska" && j.Source.Version >= ffmpeg.V6_1:
-		track := ":" + strconv.Itoa(len(j.Tracks))
-		j.pipeArgs = append(j.pipeArgs, "-display_rotation"+track, strconv.Itoa(-90*turns))
+		stream := ":" + strconv.Itoa(len(j.Timings))
+		j.pipeArgs = append(j.pipeArgs, "-display_rotation"+stream, strconv.Itoa(-90*turns))
 		if mirrored {
-			j.pipeArgs = append(j.pipeArgs, "-display_hflip"+track)
+			j.pipeArgs = append(j.pipeArgs, "-display_hflip"+stream)
 		}
 	default:
-		j.warn("%s is stored upright, since ffmpeg cannot write its rotation into %s", j.stream.Label(), j.target())
+		j.warn("%s is stored upright, since ffmpeg cannot write its rotation into %s", j.stream.Title(), j.target())
 		j.filters = append(j.filters, []string{"null", "transpose=clock", "hflip,vflip", "transpose=cclock"}[turns])
 		if mirrored {
 			j.filters = append(j.filters, "hflip")
@@ -128,15 +128,15 @@ func (j *videoJob) keepOrientation() {
 func (j *videoJob) keepSideData(sideData []probe.SideData) error {
 	s := j.stream
 	if s.Captions != 0 {
-		j.warn("%s loses %s", s.Label(), "the closed captions inside its frames")
+		j.warn("%s loses %s", s.Title(), "the closed captions inside its frames")
 	}
 	seen := map[string]bool{"Stereo 3D": j.container.demuxer == "matroska" && s.Tags.Get("stereo_mode") != ""} // the tag says it
 	for _, data := range sideData {
 		if data.Type == probe.DolbyVision && data.DolbyProfile == 5 {
-			return fmt.Errorf("%s is Dolby Vision profile 5, whose colours cannot be kept; use its HDR10 or SDR version", s.Label())
+			return fmt.Errorf("%s is Dolby Vision profile 5, whose colours cannot be kept; use its HDR10 or SDR version", s.Title())
 		}
 		if !seen[data.Type] && !j.keepHDR(data) && matters(data.Type) && !j.restores(s, data.Type) {
-			j.warn("%s loses its %s, which ffmpeg cannot write", s.Label(), strings.Replace(data.Type, probe.DolbyVision, "Dolby Vision metadata", 1))
+			j.warn("%s loses its %s, which ffmpeg cannot write", s.Title(), strings.Replace(data.Type, probe.DolbyVision, "Dolby Vision metadata", 1))
 		}
 		seen[data.Type] = true
 	}

@@ -26,16 +26,16 @@ func newTruth(sequences []verdict.Sequence, symbols int) truth {
 // symbolCount says how many symbols of a reading were wrong before decoding.
 type symbolCount struct{ symbols, errors int }
 
-// witness sees every reading that a search hands to the decoder, and keeps the
+// errorCounter sees every reading that a search hands to the decoder, and keeps the
 // count of the one that is nearest to what was sent. It so knows the errors of
 // a clip that is missed too. Nothing flows back from it into the search.
-type witness struct {
+type errorCounter struct {
 	truth truth
 	score float64 // of the best reading, in standard deviations
 	best  symbolCount
 }
 
-func (w *witness) see(r verdict.Reading) {
+func (w *errorCounter) see(r verdict.Reading) {
 	if len(w.truth) == 0 || len(r.Rows) == 0 {
 		return
 	}

@@ -22,8 +22,8 @@ type Packet struct {
 	Time float64 // seconds on the source's own clock
 }
 
-// Track is a stream to decode.
-type Track struct {
+// Stream is a stream to decode.
+type Stream struct {
 	Source *probe.Stream
 	Format pixel.Format       // of video
 	Handle func(Packet) error // called in order, from one goroutine
@@ -31,14 +31,14 @@ type Track struct {
 	// What came, once the job has run.
 	Packets    int
 	First, End float64 // seconds on the source's own clock
-	Squeezed   int     // packets whose time ffmpeg had to move, to keep them in order
+	Retimed    int     // packets whose time ffmpeg had to move, to keep them in order
 
 	header     nut.Stream
 	free, full chan Packet
 	lastPTS    int64
 }
 
-func (t *Track) makeQueue() {
+func (t *Stream) makeQueue() {
 	buffers := frameBuffers
 	if t.Source.Type == probe.Audio {
 		buffers = soundBuffers
@@ -50,7 +50,7 @@ func (t *Track) makeQueue() {
 }
 
 // length checks a packet's size and returns how many seconds it lasts.
-func (t *Track) length(size int) (float64, error) {
+func (t *Stream) length(size int) (float64, error) {
 	s := t.Source
 	if s.Type == probe.Video && size == t.Format.FrameSize(s.Width, s.Height) {
 		return 1 / s.FrameRate().Float(), nil
@@ -61,17 +61,17 @@ func (t *Track) length(size int) (float64, error) {
 	return 0, fmt.Errorf("%s: ffmpeg sent a packet of an unexpected size, %d bytes", s.Name, size)
 }
 
-func (t *Track) count(pts int64, time, length float64) {
+func (t *Stream) count(pts int64, time, length float64) {
 	if t.Packets == 0 {
 		t.First = time
 	} else if pts-t.lastPTS <= 1 {
-		t.Squeezed++
+		t.Retimed++
 	}
 	t.Packets, t.End, t.lastPTS = t.Packets+1, time+length, pts
 }
 
-// work feeds the handler, and keeps returning buffers after it has had enough.
-func (t *Track) work(f *feed) {
+// work calls the handler, and keeps returning buffers after it has had enough.
+func (t *Stream) work(f *decoder) {
 	var err error
 	for p := range t.full {
 		if err == nil && f.ctx.Err() == nil {
