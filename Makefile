@@ -9,7 +9,7 @@ LDFLAGS = -X github.com/cyclemark/cyclemark/internal/cli.version=$(VERSION)
 # One set of tags for every check, since each set compiles gocv anew.
 OPENCV_TAGS = gocv,matprofile
 
-.PHONY: build opencv setup demo test test-browser test-purego test-opencv fuzz lint experiments bench samples install uninstall dist check-module clean help
+.PHONY: build opencv setup demo test test-browser test-purego test-opencv fuzz lint experiments bench samples install uninstall dist check-api check-module clean help
 
 build: ## build the commands into bin/
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -75,6 +75,9 @@ uninstall: ## remove what `make install` installed
 
 dist: ## build archives and .deb packages into dist/; TARGETS=linux/amd64 builds one
 	scripts/dist.sh '$(VERSION)' $(TARGETS)
+
+check-api: ## fail on a change that breaks the exported API of a release
+	@scripts/check-api.sh
 
 check-module: setup ## use the last commit as a library from another module
 	scripts/check-module.sh

@@ -1,13 +1,14 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [chromium] [opencv] [lint] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [chromium] [opencv] [lint] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
 # Where neither works, it prints the command to run and fails.
 set -eu
 
 LINT_VERSION=2.15.0
+APIDIFF_VERSION=v0.0.0-20261211212107-2c960c75c82f
 root=$(cd "$(dirname "$0")/.." && pwd)
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -22,8 +23,9 @@ present() {
 	chromium) runs chromium || runs chromium-browser || runs google-chrome ;;
 	opencv) has c++ && has pkg-config && pkg-config --exists opencv4 ;;
 	lint) "$root/.tools/golangci-lint" version 2>/dev/null | grep -q "version $LINT_VERSION " ;;
+	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, chromium, opencv, lint, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, chromium, opencv, lint, apidiff, zip" >&2
 		exit 2
 		;;
 	esac
@@ -104,6 +106,9 @@ for component in "$@"; do
 	elif [ "$component" = lint ]; then
 		echo "setup: building golangci-lint $LINT_VERSION into .tools/" >&2
 		GOBIN=$root/.tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$LINT_VERSION"
+	elif [ "$component" = apidiff ]; then
+		echo "setup: building apidiff into .tools/" >&2
+		GOBIN=$root/.tools go install "golang.org/x/exp/cmd/apidiff@$APIDIFF_VERSION"
 	else
 		missing="$missing $component"
 	fi
