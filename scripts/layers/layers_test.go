@@ -29,9 +29,9 @@ const layout = `
 	internal/verdict
 	internal/carrier
 	internal/format
-	internal/keystream internal/shape
-	cpc media mark internal/table
-	internal/dsp internal/ffmpeg internal/crash`
+	internal/keystream internal/shape internal/candidates
+	cpc media mark
+	internal/dsp internal/ffmpeg internal/crash internal/table`
 
 // place returns the name in the layout that holds a package, and its line; or "".
 func place(pkg string) (name string, line int) {
@@ -103,7 +103,7 @@ func TestFaultsAreFound(t *testing.T) {
 		"extract/up_test.go":       importing("embed"),
 		"internal/format/up.go":    importing("sync"),
 		"internal/new/new.go":      importing("mark"),
-		"mark/beside.go":           importing("internal/table"),
+		"mark/beside.go":           importing("media"),
 		"media/own.go":             importing("media/internal/plan"),
 		"sync/internal/video/v.go": importing("ledger/internal/store"),
 	})
@@ -111,7 +111,7 @@ func TestFaultsAreFound(t *testing.T) {
 		"extract/up.go imports embed, which is not below extract",
 		"internal/format/up.go imports sync, which is not below internal/format",
 		"internal/new is in no layer: add it to the layout in scripts/layers/layers_test.go",
-		"mark/beside.go imports internal/table, which is not below mark",
+		"mark/beside.go imports media, which is not below mark",
 		"sync/internal/video/v.go imports ledger/internal/store, which is not below sync",
 	}
 	if !slices.Equal(got, want) {
