@@ -37,12 +37,12 @@ func File(ctx context.Context, in, out string, key mark.Key, payload mark.Payloa
 		return Result{}, fmt.Errorf("%s: it has no %s to mark", in, o.Only)
 	}
 
-	tracks := make([]*track, len(source.Streams))
+	markers := make([]*streamMarker, len(source.Streams))
 	for i, s := range source.Streams {
-		tracks[i] = newTrack(s, key, payload, symbols, o)
+		markers[i] = newStreamMarker(s, key, payload, symbols, o)
 	}
 	j := job{source: source, out: out, key: key, payload: payload, options: o}
-	err = j.run(ctx, tracks)
+	err = j.run(ctx, markers)
 	return j.result, err
 }
 
@@ -56,7 +56,7 @@ type job struct {
 	result  Result
 }
 
-func (j *job) run(ctx context.Context, tracks []*track) error {
+func (j *job) run(ctx context.Context, markers []*streamMarker) error {
 	copied, err := newDraft(j.out)
 	if err != nil {
 		return err
@@ -64,7 +64,7 @@ func (j *job) run(ctx context.Context, tracks []*track) error {
 	defer copied.discard()
 	// Waiting for a slow disk can outlast a caller that is being shut down.
 	defer context.AfterFunc(ctx, copied.discard)()
-	if err := j.write(ctx, tracks, copied.path); err != nil {
+	if err := j.write(ctx, markers, copied.path); err != nil {
 		return err
 	}
 
@@ -83,12 +83,12 @@ func (j *job) run(ctx context.Context, tracks []*track) error {
 	return copied.publish(j.options.Force)
 }
 
-func (j *job) write(ctx context.Context, tracks []*track, path string) error {
+func (j *job) write(ctx context.Context, markers []*streamMarker, path string) error {
 	work, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
-	rewrite := rewriteOptions(tracks, j.options, fail)
+	rewrite := rewriteOptions(markers, j.options, fail)
 	if len(rewrite.Video)+len(rewrite.Audio) == 0 {
-		j.result.Streams = outcomes(tracks)
+		j.result.Streams = outcomes(markers)
 		return j.result.failure(j.source.Name)
 	}
 	if o := j.options; len(rewrite.Video) == 0 && (o.CRF != nil || o.Preset != "" || o.Lossless) {
@@ -97,7 +97,7 @@ func (j *job) write(ctx context.Context, tracks []*track, path string) error {
 	rewrite.Name, rewrite.Warn = j.out, j.warn
 	rewrite.Progress = func(seconds float64) { j.options.progress(Marking, seconds, j.source.Duration) }
 	err := j.source.Rewrite(work, path, rewrite)
-	for _, t := range tracks {
+	for _, t := range markers {
 		if err == nil && work.Err() == nil {
 			t.finish()
 		}
@@ -108,7 +108,7 @@ func (j *job) write(ctx context.Context, tracks []*track, path string) error {
 	if err != nil {
 		return err
 	}
-	j.result.Streams = outcomes(tracks)
+	j.result.Streams = outcomes(markers)
 	return nil
 }
 

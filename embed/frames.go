@@ -6,8 +6,8 @@ import (
 
 	"github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/shape"
-	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -35,7 +35,7 @@ func NewVideo(key mark.Key, payload mark.Payload, p media.Picture, o Options) (*
 	return newVideo(key, symbols, p, o)
 }
 
-func newVideo(key mark.Key, symbols verdict.Sequence, p media.Picture, o Options) (*Video, error) {
+func newVideo(key mark.Key, symbols format.Sequence, p media.Picture, o Options) (*Video, error) {
 	p, err := shape.Picture(p)
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func NewAudio(key mark.Key, payload mark.Payload, s media.Sound, o Options) (*Au
 	return newAudio(key, symbols, s, o)
 }
 
-func newAudio(key mark.Key, symbols verdict.Sequence, s media.Sound, o Options) (*Audio, error) {
+func newAudio(key mark.Key, symbols format.Sequence, s media.Sound, o Options) (*Audio, error) {
 	if err := shape.Sound(s); err != nil {
 		return nil, err
 	}

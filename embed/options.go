@@ -4,15 +4,12 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
 
-const (
-	maxStrength = 8
-	maxHold     = 8
-)
+const maxStrength = 8
 
 // Options steers the marking. The zero value gives the defaults. The fields from
 // Only on apply to [File] alone.
@@ -63,8 +60,8 @@ func (o Options) check() error {
 	switch {
 	case !(o.Strength >= 0 && o.Strength <= maxStrength):
 		return fmt.Errorf("the strength must be above 0 and at most %d, not %v", maxStrength, o.Strength)
-	case o.Hold < 0 || o.Hold > maxHold:
-		return fmt.Errorf("the hold must be 1 to %d, not %d", maxHold, o.Hold)
+	case o.Hold < 0 || o.Hold > format.MaxHold:
+		return fmt.Errorf("the hold must be 1 to %d, not %d", format.MaxHold, o.Hold)
 	case o.Only != "" && o.Only != media.Video && o.Only != media.Audio:
 		return fmt.Errorf("the kind of stream to mark must be video or audio, not %q", o.Only)
 	case o.Lossless && o.CRF != nil:
@@ -74,12 +71,12 @@ func (o Options) check() error {
 }
 
 // sequence checks the arguments, and returns the symbols to send.
-func (o Options) sequence(key mark.Key, payload mark.Payload) (verdict.Sequence, error) {
-	var none verdict.Sequence
+func (o Options) sequence(key mark.Key, payload mark.Payload) (format.Sequence, error) {
+	var none format.Sequence
 	if err := o.check(); err != nil {
 		return none, err
 	}
-	scheme, err := verdict.NewScheme(key, o.Code)
+	scheme, err := format.NewScheme(key, o.Code)
 	if err != nil {
 		return none, err
 	}

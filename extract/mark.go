@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"cmp"
 	"math"
 	"strconv"
 
@@ -60,7 +59,6 @@ func (m Mark) FalseAlarm() float64 {
 func marksOf(finds []sync.Find, stream string, offset float64) []Mark {
 	var marks []Mark
 	for _, f := range finds {
-		f = trimOvershoot(f)
 		marks = append(marks, Mark{
 			Payload: f.Payload, Stream: stream,
 			Start: f.Start + offset, End: f.End + offset,
@@ -69,18 +67,4 @@ func marksOf(finds []sync.Find, stream string, offset float64) []Mark {
 		})
 	}
 	return marks
-}
-
-// trimOvershoot mends a stretch that holds the source's beginning and was taken
-// to start a few symbols too early, which would place it a whole period later.
-// The shorter stretch is just as true of a source that is that long.
-func trimOvershoot(f sync.Find) sync.Find {
-	const fewSymbols = 1.0 / 8000 // of the period: eight, in the default code
-	overshoot := f.SourcePeriod - f.SourceStart
-	start := f.Start + overshoot/cmp.Or(f.Edit.Speed, 1)/cmp.Or(f.Edit.Tempo, 1)
-	if overshoot > 0 && overshoot <= fewSymbols*f.SourcePeriod && start < f.End {
-		f.Symbols -= int(math.Round(float64(f.Symbols) * (start - f.Start) / (f.End - f.Start)))
-		f.Start, f.SourceStart, f.Symbol = start, 0, 0
-	}
-	return f
 }

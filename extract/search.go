@@ -7,6 +7,7 @@ import (
 	"github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
 	"github.com/cyclemark/cyclemark/internal/crash"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/media"
 	"github.com/cyclemark/cyclemark/sync"
 )
@@ -16,9 +17,8 @@ import (
 // is enough for most marked copies, and so little that an unmarked stream hardly
 // delays the answer.
 const (
-	videoGlance = 2.6
-	audioGlance = 10
-	longestHold = 8
+	videoGrace = 2.6
+	audioGrace = 10
 )
 
 // search is the reading of one stream of a file. It has video or audio.
@@ -46,7 +46,7 @@ func newSearch(stream media.Stream, scheme *sync.Scheme, o sync.Options, foundHo
 		s.symbolSeconds = float64(video.FramesPerSymbol(p.FrameRate, 1)) / p.FrameRate
 	} else {
 		s.audio, err = sync.NewAudio(scheme, stream.Sound, o)
-		s.symbolSeconds = audio.SymbolSeconds
+		s.symbolSeconds = audio.SuperframeSeconds
 	}
 	return s, err
 }
@@ -54,17 +54,17 @@ func newSearch(stream media.Stream, scheme *sync.Scheme, o sync.Options, foundHo
 func (s *search) addFrame(f media.Frame) (done bool) {
 	defer crash.Catch(func(err error) { s.fail(err); done = true })
 	answer, err := s.video.Add(f)
-	return s.enough(answer, err, f.Time, videoGlance)
+	return s.enough(answer, err, f.Time, videoGrace)
 }
 
 func (s *search) addSamples(samples []float32, time float64) (done bool) {
 	defer crash.Catch(func(err error) { s.fail(err); done = true })
 	answer, err := s.audio.Add(samples)
-	return s.enough(answer, err, time, audioGlance)
+	return s.enough(answer, err, time, audioGrace)
 }
 
 // enough takes whether the stream has just answered, and the time it has got to.
-func (s *search) enough(answer bool, err error, time, glance float64) bool {
+func (s *search) enough(answer bool, err error, time, grace float64) bool {
 	if !s.began {
 		s.began, s.first = true, time
 	}
@@ -72,8 +72,8 @@ func (s *search) enough(answer bool, err error, time, glance float64) bool {
 		s.fail(err)
 	} else if answer {
 		s.finish()
-	} else if hold := s.foundHold.Load(); hold > 0 && time-s.first >= glance*float64(hold) {
-		s.over = true // and spared the last and dearest attempt, which Finish makes
+	} else if hold := s.foundHold.Load(); hold > 0 && time-s.first >= grace*float64(hold) {
+		s.over = true // and spared the last and costliest attempt, which Finish makes
 	}
 	return s.over
 }
@@ -93,7 +93,7 @@ func (s *search) finish() {
 	if len(s.marks) > 0 {
 		m := s.marks[0]
 		hold := math.Round((m.End - m.Start) / float64(max(m.Symbols, 1)) / s.symbolSeconds)
-		s.foundHold.CompareAndSwap(0, max(1, int32(min(hold, longestHold))))
+		s.foundHold.CompareAndSwap(0, max(1, int32(min(hold, format.MaxHold))))
 	}
 }
 

@@ -7,11 +7,11 @@ import (
 
 func TestAnUnmarkedStreamIsGivenUpAfterAGlance(t *testing.T) {
 	const begins, limit = 100, 1000
-	for hold, want := range map[int32]float64{0: limit, 1: audioGlance, 4: 4 * audioGlance} {
+	for hold, want := range map[int32]float64{0: limit, 1: audioGrace, 4: 4 * audioGrace} {
 		s := search{foundHold: new(atomic.Int32)}
 		s.foundHold.Store(hold)
 		var seconds float64
-		for seconds < limit && !s.enough(false, nil, begins+seconds, audioGlance) {
+		for seconds < limit && !s.enough(false, nil, begins+seconds, audioGrace) {
 			seconds++
 		}
 		if seconds != want {

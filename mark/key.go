@@ -47,14 +47,14 @@ func KeyFromSecret(secret [32]byte) Key {
 func (k Key) IsZero() bool { return k == Key{} }
 
 // Derive returns the secret for one purpose: HMAC-SHA-256 of "cyclemark/1/"
-// and the label. It reveals nothing about the key or about other labels.
+// and the purpose. It reveals nothing about the key or about other purposes.
 // Derive panics on the zero Key.
-func (k Key) Derive(label string) [32]byte {
+func (k Key) Derive(purpose string) [32]byte {
 	if k.IsZero() {
 		panic("mark: Derive on the zero Key")
 	}
 	mac := hmac.New(sha256.New, []byte(k.secret.Value()))
-	mac.Write([]byte(derivePrefix + label))
+	mac.Write([]byte(derivePrefix + purpose))
 	return [32]byte(mac.Sum(nil))
 }
 

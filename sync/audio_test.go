@@ -18,32 +18,32 @@ import (
 )
 
 const (
-	boothMusic  = "../samples/music.mp3"  // 20 s
-	boothSpeech = "../samples/speech.wav" // 14 s
+	sampleMusic  = "../samples/music.mp3"  // 20 s
+	sampleSpeech = "../samples/speech.wav" // 14 s
 )
 
-// booth marks and reads sound with one key.
-type booth struct {
+// soundFixture marks and reads sound with one key.
+type soundFixture struct {
 	testing.TB
 	key    mark.Key
 	scheme *verdict.Scheme
 }
 
-func newBooth(t testing.TB, secret byte) booth {
+func newSoundFixture(t testing.TB, secret byte) soundFixture {
 	key := mark.KeyFromSecret([32]byte{secret})
 	scheme, err := verdict.NewScheme(key, "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	return booth{t, key, scheme}
+	return soundFixture{t, key, scheme}
 }
 
-func (b booth) mark(c soundtest.Clip, hex string, o audio.Options) (soundtest.Clip, *audio.Embedder) {
+func (b soundFixture) mark(c soundtest.Clip, hex string, o audio.Options) (soundtest.Clip, *audio.Embedder) {
 	payload, err := mark.ParseHex(hex)
 	if err != nil {
 		b.Fatal(err)
 	}
-	sequence, err := b.scheme.Sequence(payload)
+	sequence, err := b.scheme.Format().Sequence(payload)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -55,26 +55,26 @@ func (b booth) mark(c soundtest.Clip, hex string, o audio.Options) (soundtest.Cl
 	return c.Rounded(), e
 }
 
-func (b booth) copyOf(c soundtest.Clip, hex string) soundtest.Clip {
+func (b soundFixture) copyOf(c soundtest.Clip, hex string) soundtest.Clip {
 	marked, _ := b.mark(c, hex, audio.Options{})
 	return marked
 }
 
-func (b booth) read(c soundtest.Clip) []Find {
-	search := newAudio(b.key, b.scheme, c.Sound, Options{All: true})
-	search.add(c.Samples)
+func (b soundFixture) read(c soundtest.Clip) []Find {
+	search := must(NewAudio((*Scheme)(b.scheme), c.Sound, Options{All: true}))
+	search.searcher.Add(c.Samples)
 	return search.Finish()
 }
 
-// heard is a stretch that a clip should give: its times, and its start in the source.
-type heard struct {
+// wanted is a stretch that a clip should give: its times, and its start in the source.
+type wanted struct {
 	hex                string
 	start, end, source float64
 }
 
 // expect checks a clip's stretches: their ends to within ends seconds, and their
 // places in the source to within place.
-func (b booth) expect(name string, c soundtest.Clip, ends, place float64, want ...heard) []Find {
+func (b soundFixture) expect(name string, c soundtest.Clip, ends, place float64, want ...wanted) []Find {
 	b.Helper()
 	finds := b.read(c)
 	if len(finds) != len(want) {
@@ -83,7 +83,7 @@ func (b booth) expect(name string, c soundtest.Clip, ends, place float64, want .
 	}
 	for i, f := range finds {
 		w := want[i]
-		source := f.SourceStart - (f.Start-w.start)*f.Edit.pace()
+		source := f.SourceStart - (f.Start-w.start)*pace(f.Edit)
 		if !strings.HasSuffix(f.Payload.String(), w.hex) || f.LogFalseAlarm > math.Log(1e-9) ||
 			math.Abs(f.Start-w.start) > ends || math.Abs(f.End-w.end) > ends || math.Abs(source-w.source) > place {
 			b.Errorf("%s: got %+v, want %+v", name, f, w)
@@ -93,11 +93,11 @@ func (b booth) expect(name string, c soundtest.Clip, ends, place float64, want .
 }
 
 func TestAudioTwoSecondsFromAnySampleGiveThePayloadAndThePlace(t *testing.T) {
-	b, random := newBooth(t, 1), rand.New(rand.NewPCG(1, 1))
-	marked := b.copyOf(soundtest.Load(t, boothMusic), "a11ce")
+	b, random := newSoundFixture(t, 1), rand.New(rand.NewPCG(1, 1))
+	marked := b.copyOf(soundtest.Load(t, sampleMusic), "a11ce")
 	for range 8 {
 		from := 1 + 16*random.Float64()
-		for _, f := range b.expect(fmt.Sprint("from ", from), marked.Cut(from, from+2), 0.15, 0.002, heard{"a11ce", 0, 2, from}) {
+		for _, f := range b.expect(fmt.Sprint("from ", from), marked.Cut(from, from+2), 0.15, 0.002, wanted{"a11ce", 0, 2, from}) {
 			if f.Edit != (Edit{}) {
 				t.Errorf("a plain cut was %s", f.Edit)
 			}
@@ -129,13 +129,13 @@ func TestAudioEveryKindOfSoundIsReadOrRefused(t *testing.T) {
 		"48 kHz":               {source: soundtest.Noise(48000, 4, 1)},
 		"192 kHz":              {source: soundtest.Noise(192000, 4, 1)},
 	}
-	b := newBooth(t, 1)
+	b := newSoundFixture(t, 1)
 	for name, c := range cases {
 		marked, e := b.mark(c.source.Rounded(), "b0b", audio.Options{})
 		sent, carried := e.Symbols()
 		switch {
 		case c.refusal == "" && carried > sent/2:
-			b.expect(name, marked, 0.35, 0.002, heard{"b0b", 0, 4, 0})
+			b.expect(name, marked, 0.35, 0.002, wanted{"b0b", 0, 4, 0})
 		case c.refusal != e.Refusal() || carried >= 14:
 			t.Errorf("%s: %d of %d symbols carried, and else it is %q; want %q", name, carried, sent, e.Refusal(), c.refusal)
 		}
@@ -143,21 +143,21 @@ func TestAudioEveryKindOfSoundIsReadOrRefused(t *testing.T) {
 }
 
 func TestAudioFindsNothingWithoutEvidence(t *testing.T) {
-	b, speech := newBooth(t, 1), soundtest.Load(t, boothSpeech)
+	b, speech := newSoundFixture(t, 1), soundtest.Load(t, sampleSpeech)
 	marked := b.copyOf(soundtest.Noise(16000, 3, 1), "a11ce")
 	clips := map[string]soundtest.Clip{
 		"nothing":     soundtest.Silence(8000, 0),
 		"one sample":  marked.Cut(0, 1.0/16000),
 		"silence":     soundtest.Silence(8000, 15),
-		"tones":       soundtest.Tones(16000, 6, 440, 1/audio.HopSeconds, 100/audio.SymbolSeconds),
+		"tones":       soundtest.Tones(16000, 6, 440, 1/audio.HopSeconds, 100/audio.SuperframeSeconds),
 		"unmarked":    speech,
-		"another key": newBooth(t, 2).copyOf(speech, "a11ce"),
+		"another key": newSoundFixture(t, 2).copyOf(speech, "a11ce"),
 		"not numbers": marked.Map(func(int, float32) float32 { return float32(math.NaN()) }),
 		"no rate":     {Sound: media.Sound{Channels: 1}, Samples: marked.Samples},
 	}
 	// Fewer than 14 symbols prove nothing, however often they are played.
 	for _, symbols := range []float64{1, 2, 4, 11, 12.3} {
-		loop := marked.Cut(audio.SymbolSeconds, (1+symbols)*audio.SymbolSeconds+1e-9)
+		loop := marked.Cut(audio.SuperframeSeconds, (1+symbols)*audio.SuperframeSeconds+1e-9)
 		clips[fmt.Sprint("a loop of ", symbols)] = soundtest.Join(slices.Repeat([]soundtest.Clip{loop}, int(80/symbols))...)
 	}
 	for name, c := range clips {
@@ -166,7 +166,7 @@ func TestAudioFindsNothingWithoutEvidence(t *testing.T) {
 }
 
 func TestAudioAnyLevelStaysFinite(t *testing.T) {
-	b, noise := newBooth(t, 1), soundtest.Noise(8000, 2, 1)
+	b, noise := newSoundFixture(t, 1), soundtest.Noise(8000, 2, 1)
 	for _, gain := range []float32{1e-40, 1e-20, 1e-9, 1e6, 1e20} {
 		for _, every := range []int{1, 700} {
 			left := noise.Map(func(i int, v float32) float32 { return gain * v * float32(1-min(1, i%every)) })
@@ -184,8 +184,8 @@ func TestAudioAnyLevelStaysFinite(t *testing.T) {
 }
 
 func TestAudioALoopIsNoSurerThanOneTurnOfIt(t *testing.T) {
-	b := newBooth(t, 1)
-	turn := b.copyOf(soundtest.Noise(16000, 3, 1), "a11ce").Cut(0, 24*audio.SymbolSeconds+1e-9)
+	b := newSoundFixture(t, 1)
+	turn := b.copyOf(soundtest.Noise(16000, 3, 1), "a11ce").Cut(0, 24*audio.SuperframeSeconds+1e-9)
 	once, looped := b.read(turn), b.read(soundtest.Join(turn, turn, turn, turn))
 	if len(once) != 1 || len(looped) != 4 {
 		t.Fatalf("one turn gave %+v, and four %+v", once, looped)
@@ -199,24 +199,24 @@ func TestAudioALoopIsNoSurerThanOneTurnOfIt(t *testing.T) {
 }
 
 func TestAudioAHoldOrALongerClipRescuesAFaintMark(t *testing.T) {
-	b, noise := newBooth(t, 1), soundtest.Noise(8000, 110, 1)
+	b, noise := newSoundFixture(t, 1), soundtest.Noise(8000, 110, 1)
 	drowned := func(seconds float64, hold int) soundtest.Clip {
 		marked, _ := b.mark(noise.Cut(0, seconds), "b0b", audio.Options{Hold: hold})
 		return marked.Plus(soundtest.Noise(8000, seconds, 2).Scaled(0.8))
 	}
 	b.expect("short and not held", drowned(25, 1), 0, 0)
-	b.expect("held", drowned(25, 4), 2, 0.005, heard{"b0b", 0, 25, 0})
-	b.expect("long", drowned(110, 1), 5, 0.005, heard{"b0b", 0, 110, 0})
+	b.expect("held", drowned(25, 4), 2, 0.005, wanted{"b0b", 0, 25, 0})
+	b.expect("long", drowned(110, 1), 5, 0.005, wanted{"b0b", 0, 110, 0})
 }
 
 func TestAudioAnyPiecesGiveTheSameFinds(t *testing.T) {
-	b := newBooth(t, 1)
-	marked := b.copyOf(soundtest.Load(t, boothSpeech), "a11ce")
+	b := newSoundFixture(t, 1)
+	marked := b.copyOf(soundtest.Load(t, sampleSpeech), "a11ce")
 	want := b.read(marked)
 	for _, size := range []int{1, 999, 4000, 100000} {
-		search := newAudio(b.key, b.scheme, marked.Sound, Options{All: true})
+		search := must(NewAudio((*Scheme)(b.scheme), marked.Sound, Options{All: true}))
 		for piece := range slices.Chunk(marked.Samples, size) {
-			search.add(piece)
+			search.searcher.Add(piece)
 		}
 		if got := search.Finish(); len(got) != 1 || !reflect.DeepEqual(got, want) {
 			t.Errorf("pieces of %d gave %+v, want %+v", size, got, want)
@@ -225,24 +225,24 @@ func TestAudioAnyPiecesGiveTheSameFinds(t *testing.T) {
 }
 
 func TestAudioAnswersBeforeTheStreamEnds(t *testing.T) {
-	b := newBooth(t, 1)
+	b := newSoundFixture(t, 1)
 	marked := b.copyOf(soundtest.Noise(16000, 6, 1), "a11ce")
-	if search := newAudio(b.key, b.scheme, marked.Sound, Options{}); !search.add(marked.Samples) || len(search.Finish()) != 1 {
+	if search := must(NewAudio((*Scheme)(b.scheme), marked.Sound, Options{})); !search.searcher.Add(marked.Samples) || len(search.Finish()) != 1 {
 		t.Error("six seconds gave no answer")
 	}
 }
 
 func TestAudioFindsAShortStretchInTenMinutesInFlatMemory(t *testing.T) {
-	b, minute := newBooth(t, 1), soundtest.Noise(8000, 60, 1)
+	b, minute := newSoundFixture(t, 1), soundtest.Noise(8000, 60, 1)
 	stretch := b.copyOf(minute.Cut(0, 10), "b0b").Cut(5, 8)
-	search := newAudio(b.key, b.scheme, minute.Sound, Options{All: true})
+	search := must(NewAudio((*Scheme)(b.scheme), minute.Sound, Options{All: true}))
 	var heaps [2]uint64
 	for half := range heaps {
 		for range 5 {
-			search.add(minute.Samples)
+			search.searcher.Add(minute.Samples)
 		}
 		if half == 0 {
-			search.add(stretch.Samples)
+			search.searcher.Add(stretch.Samples)
 		}
 		var stats runtime.MemStats
 		runtime.GC()
@@ -258,7 +258,7 @@ func TestAudioFindsAShortStretchInTenMinutesInFlatMemory(t *testing.T) {
 }
 
 func BenchmarkAudioScanAMinuteOfStereo(bench *testing.B) {
-	b := newBooth(bench, 1)
+	b := newSoundFixture(bench, 1)
 	unmarked := soundtest.Interleave(soundtest.Noise(44100, 60, 1), soundtest.Noise(44100, 60, 2))
 	for name, c := range map[string]soundtest.Clip{"marked": b.copyOf(unmarked, "b0b"), "unmarked": unmarked} {
 		bench.Run(name, func(bench *testing.B) {

@@ -1,86 +1,76 @@
 package sync
 
 import (
-	"math/rand/v2"
+	"math"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/carrier/audio"
+	"github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/media"
 )
 
-func referenceScheme(t *testing.T) *verdict.Scheme {
-	scheme, err := verdict.NewScheme(mark.KeyFromSecret([32]byte{8}), "")
+// converted runs a file through ffmpeg, and opens the result.
+func converted(t *testing.T, in, args, name string) *media.File {
+	t.Helper()
+	out := filepath.Join(t.TempDir(), name)
+	if said, err := exec.Command("ffmpeg", slices.Concat([]string{"-v", "error", "-i", in}, strings.Fields(args), []string{out})...).CombinedOutput(); err != nil {
+		t.Fatalf("ffmpeg %s: %v\n%s", args, err, said)
+	}
+	f, err := media.Open(t.Context(), out)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return scheme
+	t.Cleanup(func() { _ = f.Close() })
+	return f
 }
 
-func newClaim(t *testing.T, rows int) claim {
-	scheme := referenceScheme(t)
-	payload, _ := mark.ParseHex("a1")
-	sequence, err := scheme.Sequence(payload)
-	if err != nil {
+// readSpliced marks the original, cuts it by a filter graph, and expects a
+// stretch for each start, end and place in the source.
+func readSpliced(t *testing.T, original *media.File, graph string, slack float64, want [][3]float64) {
+	t.Helper()
+	key, payload, stream := mark.KeyFromSecret([32]byte{8}), must(mark.ParseHex("a1")), original.Streams[0]
+	sequence := must(must(format.NewScheme(key, "")).Sequence(payload))
+	o := media.RewriteOptions{Lossless: stream.Kind == media.Video}
+	if stream.Kind == media.Video {
+		e, _ := video.NewEmbedder(key, sequence.At, stream.Picture, video.Options{})
+		o.Video = map[string]func(media.Frame){stream.Name: e.Mark}
+	} else {
+		e, _ := audio.NewEmbedder(key, sequence.At, stream.Sound, audio.Options{})
+		o.Audio = map[string]media.Filter{stream.Name: e}
+	}
+	name := filepath.Base(original.Name)
+	marked := filepath.Join(t.TempDir(), name)
+	if err := original.Rewrite(t.Context(), marked, o); err != nil {
 		t.Fatal(err)
 	}
-	return claim{verdict.Match{Payload: payload, End: rows}, sequence, scheme.Period()}
-}
-
-// claimedRows returns noise, with the claim's patterns added a row early, on time
-// and a row late by the given amounts.
-func claimedRows(c claim, r *rand.Rand, amounts [3]float32) []verdict.Row {
-	rows := make([]verdict.Row, c.End)
-	for i := range rows {
-		for k := range rows[i] {
-			rows[i][k] = float32(r.NormFloat64())
-		}
-		for k, amount := range amounts {
-			rows[i][c.pattern(i+1-k)] += amount
-		}
+	leak := converted(t, marked, "-lavfi "+graph, name)
+	got, err := Reference{Original: original, Scheme: must(NewScheme(key, "")), Options: Options{All: true}}.Read(t.Context(), leak, leak.Streams[0])
+	if err != nil || len(got.Finds) != len(want) {
+		t.Fatalf("got %+v, %v; want %v", got, err, want)
 	}
-	return rows
-}
-
-func TestReferenceTellsALeaksMarkFromTheOriginals(t *testing.T) {
-	c, r := newClaim(t, 40), rand.New(rand.NewPCG(1, 1))
-	for name, k := range map[string]struct {
-		read, direct, original [3]float32
-		own                    bool
-	}{
-		"the leak's mark":               {[3]float32{-1, 3, -1}, [3]float32{0, 2, 0}, [3]float32{}, true},
-		"an echo of the original's":     {[3]float32{0, 3, -6}, [3]float32{}, [3]float32{}, false},
-		"an echo at the wrong phase":    {[3]float32{0, 3, -1.5}, [3]float32{0, 0, -1.5}, [3]float32{}, false},
-		"the original's, not reversed":  {[3]float32{0, 3, 0}, [3]float32{0, 3, 0}, [3]float32{0, 1.5, 0}, false},
-		"the original's, wrongly timed": {[3]float32{0, 3, 0}, [3]float32{0, 3, 0}, [3]float32{-1.5, 0, 0}, false},
-	} {
-		for range 10 {
-			if picturesOwn(c, claimedRows(c, r, k.read), claimedRows(c, r, k.direct), claimedRows(c, r, k.original)) != k.own {
-				t.Errorf("%s: want %v", name, k.own)
-			}
+	for i, f := range got.Finds {
+		if w := want[i]; f.Payload != payload || math.Abs(f.Start-w[0]) > slack || math.Abs(f.End-w[1]) > slack ||
+			math.Abs(f.SourceStart-f.Start-(w[2]-w[0])) > 0.01 {
+			t.Errorf("got %+v, want %v", f, w)
 		}
 	}
 }
 
-func TestReferenceTimingsShareOneBound(t *testing.T) {
-	for _, rate := range []float64{12.5, 30, 60, 240} {
-		var sum float64
-		for _, hold := range allHolds(rate) {
-			for _, timing := range hold.phases(nil) {
-				sum += courseCount * timing.prior
-			}
-		}
-		if sum > 1+1e-12 || sum < 0.99 {
-			t.Errorf("at %g frames a second the shares sum to %g", rate, sum)
-		}
-	}
+// At four frames a second, few frames fill a window.
+func TestReferenceFollowsPicturesAcrossWindowsAndSplices(t *testing.T) {
+	original := converted(t, "../samples/landscape.mp4", "-an -vf scale=192:192,setpts=N/4/TB -r 4 -t 36 -preset ultrafast -crf 14", "film.mp4")
+	readSpliced(t, original, "split[a][b];[a]trim=28:35,setpts=PTS-STARTPTS[x];[b]trim=2:20,setpts=PTS-STARTPTS[y];[x][y]concat,fps=4 -t 25 -crf 12 -preset ultrafast",
+		0.6, [][3]float64{{0, 7, 28}, {7, 25, 2}})
 }
 
-func TestReferenceSharesABlendedFrameBetweenItsSymbols(t *testing.T) {
-	var got [3][4]float32
-	timing{positions: []float64{100, 102.5, 103.5, 107.25}, hold: 4}.spread(func(frame, row int, share float32) {
-		got[row][frame] += float32(round(float64(share), 0.25))
-	})
-	if want := [3][4]float32{{1, 1, 0.5, 0}, {0, 0, 0.5, 0.75}, {0, 0, 0, 0.25}}; got != want {
-		t.Errorf("got %v, want %v", got, want)
-	}
+func TestReferenceFollowsSoundAcrossWindowsAndSplices(t *testing.T) {
+	original := converted(t, "../samples/music.mp3", "-ac 1 -ar 16000 -lavfi asplit[a][b];[b]areverse[c];[a][c]concat=v=0:a=1", "music.wav")
+	readSpliced(t, original, "asplit[a][b];[a]atrim=30:38,asetpts=PTS-STARTPTS[x];[b]atrim=1:27,asetpts=PTS-STARTPTS[y];[x][y]concat=v=0:a=1",
+		0.4, [][3]float64{{0, 8, 30}, {8, 34, 1}})
 }

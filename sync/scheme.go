@@ -1,14 +1,11 @@
 package sync
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"slices"
 
-	"github.com/cyclemark/cyclemark/internal/shape"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
-	"github.com/cyclemark/cyclemark/media"
 )
 
 // Scheme is what a search looks for: a key and a code. It is opaque, and any
@@ -22,69 +19,24 @@ func NewScheme(key mark.Key, code string) (*Scheme, error) {
 	return (*Scheme)(scheme), err
 }
 
-// open checks what every search is given.
-func (s *Scheme) open(o Options) (*verdict.Scheme, error) {
+// Options steers a search.
+type Options struct {
+	// All reads to the end and lists every marked stretch. Without it the
+	// search is done at the first answer.
+	All bool
+	// Share is this stream's part of the file's false-alarm budget, in (0, 1].
+	// Zero means the whole budget.
+	Share float64
+}
+
+// newJudge checks what every search is given.
+func (s *Scheme) newJudge(o Options) (*verdict.Judge, error) {
 	scheme := (*verdict.Scheme)(s)
-	if scheme == nil || scheme.Key().IsZero() {
+	if scheme == nil || scheme.Format() == nil {
 		return nil, mark.ErrNoKey
 	}
 	if !(o.Share >= 0 && o.Share <= 1) {
 		return nil, fmt.Errorf("the share of the false-alarm budget must be above 0 and at most 1, not %v", o.Share)
 	}
-	return scheme, nil
-}
-
-// NewVideo starts a search of a stream of such pictures.
-func NewVideo(s *Scheme, p media.Picture, o Options) (*Video, error) {
-	scheme, err := s.open(o)
-	if err != nil {
-		return nil, err
-	}
-	if p, err = shape.Picture(p); err != nil {
-		return nil, err
-	}
-	return newVideo(scheme.Key(), scheme, p, o), nil
-}
-
-// Add takes the next frame, whose Time must be set, and neither keeps nor
-// changes it. done means that no more frames are needed.
-func (v *Video) Add(f media.Frame) (done bool, err error) {
-	if v.scheme == nil {
-		return false, shape.ErrNotStarted
-	}
-	if err := shape.Frame(f); err != nil {
-		return false, err
-	}
-	return v.add(f), nil
-}
-
-// NewAudio starts a search of such sound.
-func NewAudio(s *Scheme, sound media.Sound, o Options) (*Audio, error) {
-	scheme, err := s.open(o)
-	if err != nil {
-		return nil, err
-	}
-	if err := shape.Sound(sound); err != nil {
-		return nil, err
-	}
-	return newAudio(scheme.Key(), scheme, sound, o), nil
-}
-
-// Add takes the next interleaved samples, and neither keeps nor changes them.
-// done means that no more samples are needed.
-func (a *Audio) Add(samples []float32) (done bool, err error) {
-	if err := shape.Samples(samples, a.sound); err != nil {
-		return false, err
-	}
-	return a.add(samples), nil
-}
-
-func (r Reference) check(leak *media.File, stream media.Stream) (*verdict.Scheme, error) {
-	if r.Original == nil || leak == nil {
-		return nil, errors.New("both a leak and an original are needed")
-	}
-	if !slices.Contains(leak.Streams, stream) {
-		return nil, fmt.Errorf("%s: %q is not one of its streams", leak.Name, stream.Name)
-	}
-	return r.Scheme.open(r.Options)
+	return scheme.NewJudge(cmp.Or(o.Share, 1)), nil
 }

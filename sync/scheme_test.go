@@ -1,6 +1,7 @@
 package sync
 
 import (
+	"cmp"
 	"math"
 	"testing"
 
@@ -8,10 +9,19 @@ import (
 	"github.com/cyclemark/cyclemark/media"
 )
 
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func pace(e Edit) float64 { return cmp.Or(e.Speed, 1) * cmp.Or(e.Tempo, 1) }
+
 func refusal[T any](_ T, err error) error { return err }
 
 func TestBadArgumentsAreErrors(t *testing.T) {
-	scheme, picture := (*Scheme)(referenceScheme(t)), media.Picture{Width: 64, Height: 64, FrameRate: 25}
+	scheme, picture := must(NewScheme(mark.KeyFromSecret([32]byte{8}), "")), media.Picture{Width: 64, Height: 64, FrameRate: 25}
 	file, err := media.Open(t.Context(), "../samples/speech.wav")
 	if err != nil {
 		t.Fatal(err)

@@ -18,27 +18,27 @@ import (
 // The sample runs at 30 frames a second for 8 seconds.
 const sampleFilm = "../samples/landscape.mp4"
 
-// studio marks and reads films with one key.
-type studio struct {
+// filmFixture marks and reads films with one key.
+type filmFixture struct {
 	key    mark.Key
 	scheme *verdict.Scheme
 }
 
-func newStudio(t *testing.T) studio {
+func newFilmFixture(t *testing.T) filmFixture {
 	key := mark.KeyFromSecret([32]byte{7})
 	scheme, err := verdict.NewScheme(key, "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	return studio{key, scheme}
+	return filmFixture{key, scheme}
 }
 
-func (s studio) embedder(t *testing.T, hex string, p media.Picture, hold int) *video.Embedder {
+func (s filmFixture) embedder(t *testing.T, hex string, p media.Picture, hold int) *video.Embedder {
 	payload, err := mark.ParseHex(hex)
 	if err != nil {
 		t.Fatal(err)
 	}
-	sequence, err := s.scheme.Sequence(payload)
+	sequence, err := s.scheme.Format().Sequence(payload)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -58,7 +58,7 @@ func openFilm(t *testing.T, path string) (*media.File, media.Stream) {
 	return f, f.Streams[0]
 }
 
-func (s studio) copyFor(t *testing.T, hex string, hold int) string {
+func (s filmFixture) copyFor(t *testing.T, hex string, hold int) string {
 	f, stream := openFilm(t, sampleFilm)
 	out, crf := filepath.Join(t.TempDir(), "copy.mp4"), 16.0
 	marks := map[string]func(media.Frame){stream.Name: s.embedder(t, hex, stream.Picture, hold).Mark}
@@ -69,7 +69,7 @@ func (s studio) copyFor(t *testing.T, hex string, hold int) string {
 }
 
 // leak runs the inputs through a filter graph and x264, and reads all of it.
-func (s studio) leak(t *testing.T, graph string, inputs ...string) []Find {
+func (s filmFixture) leak(t *testing.T, graph string, inputs ...string) []Find {
 	args, out := []string{"-v", "error"}, filepath.Join(t.TempDir(), "leak.mp4")
 	for _, in := range inputs {
 		args = append(args, "-i", in)
@@ -79,8 +79,8 @@ func (s studio) leak(t *testing.T, graph string, inputs ...string) []Find {
 		t.Fatalf("ffmpeg %v: %v: %s", args, err, said)
 	}
 	f, stream := openFilm(t, out)
-	search := newVideo(s.key, s.scheme, stream.Picture, Options{All: true})
-	if err := f.Read(t.Context(), media.ReadOptions{Video: map[string]func(media.Frame) bool{stream.Name: search.add}}); err != nil {
+	search := must(NewVideo((*Scheme)(s.scheme), stream.Picture, Options{All: true}))
+	if err := f.Read(t.Context(), media.ReadOptions{Video: map[string]func(media.Frame) bool{stream.Name: search.searcher.Add}}); err != nil {
 		t.Fatal(err)
 	}
 	return search.Finish()
@@ -93,7 +93,7 @@ func frames(first, count int) string {
 // expectStretch checks a find's payload, and its times to within slack seconds.
 func expectStretch(t *testing.T, f Find, hex string, start, end, sourceStart, slack float64) {
 	t.Helper()
-	place := f.SourceStart - (f.Start-start)*f.Edit.pace()
+	place := f.SourceStart - (f.Start-start)*pace(f.Edit)
 	if !strings.HasSuffix(f.Payload.String(), hex) || f.LogFalseAlarm > math.Log(1e-9) ||
 		math.Abs(f.Start-start) > 0.25 || math.Abs(f.End-end) > 0.25 || math.Abs(place-sourceStart) > slack {
 		t.Errorf("got %+v, want %s from %.2f to %.2f s, at %.3f s of the source", f, hex, start, end, sourceStart)
@@ -108,7 +108,7 @@ func expectCount(t *testing.T, finds []Find, count int) {
 }
 
 func TestVideoEditsAreReadAndNamed(t *testing.T) {
-	s := newStudio(t)
+	s := newFilmFixture(t)
 	copies := map[int]string{1: s.copyFor(t, "a1", 1), 4: s.copyFor(t, "a1", 4)}
 	for _, c := range []struct {
 		hold, frames int
@@ -150,7 +150,7 @@ func TestVideoEditsAreReadAndNamed(t *testing.T) {
 }
 
 func TestVideoRandomEditsAreRead(t *testing.T) {
-	s, r := newStudio(t), rand.New(rand.NewPCG(5, 5))
+	s, r := newFilmFixture(t), rand.New(rand.NewPCG(5, 5))
 	marked := s.copyFor(t, "b2", 1)
 	between := func(low, high float64) float64 { return low + (high-low)*r.Float64() }
 	for range 10 {
@@ -163,7 +163,7 @@ func TestVideoRandomEditsAreRead(t *testing.T) {
 			finds := s.leak(t, frames(50, 90)+","+edit, marked)
 			expectCount(t, finds, 1)
 			expectStretch(t, finds[0], "b2", 0, 3/speed, 50.0/30, 0.07)
-			if e := finds[0].Edit; e.Mirrored != mirrored || math.Abs(e.Turn-angle) > 0.6 || math.Abs(e.pace()/speed-1) > 0.03 {
+			if e := finds[0].Edit; e.Mirrored != mirrored || math.Abs(e.Turn-angle) > 0.6 || math.Abs(pace(e)/speed-1) > 0.03 {
 				t.Errorf("described as %q", e)
 			}
 		})
@@ -171,7 +171,7 @@ func TestVideoRandomEditsAreRead(t *testing.T) {
 }
 
 func TestVideoSplices(t *testing.T) {
-	s := newStudio(t)
+	s := newFilmFixture(t)
 	a, b := s.copyFor(t, "a1", 1), s.copyFor(t, "b2", 1)
 	t.Run("reordered, with another copy and a new geometry", func(t *testing.T) {
 		t.Parallel()
@@ -208,33 +208,4 @@ func TestVideoSplices(t *testing.T) {
 		t.Parallel()
 		expectCount(t, s.leak(t, frames(9, 6)+",loop=20:6,setpts=N/30/TB", a), 0)
 	})
-}
-
-// The footage is noise made in memory, which keeps a long run affordable.
-func TestVideoFindsAShortStretchInALongRunInBoundedMemory(t *testing.T) {
-	t.Parallel()
-	const total, first, count = 2600, 2400, 90
-	s, p := newStudio(t), media.Picture{Width: 96, Height: 96, FrameRate: 30}
-	search, e := newVideo(s.key, s.scheme, p, Options{All: true}), s.embedder(t, "c3", p, 1)
-	r, still := rand.New(rand.NewPCG(6, 6)), make([]byte, p.Width*p.Height)
-	for i := range still {
-		still[i] = byte(80 + r.IntN(60))
-	}
-	plane := media.Plane{Pix: make([]byte, len(still)), Width: p.Width, Height: p.Height, Stride: p.Width, Depth: 8}
-	for n := range total {
-		for i, v := range still {
-			plane.Pix[i] = v + byte(r.Uint32()&3)
-		}
-		frame := media.Frame{Planes: []media.Plane{plane}, Time: float64(n) / 30}
-		if n >= first && n < first+count {
-			e.Mark(frame)
-		}
-		search.add(frame)
-	}
-	finds := search.Finish()
-	expectCount(t, finds, 1)
-	expectStretch(t, finds[0], "c3", first/30.0, (first+count)/30.0, 0, 0.01)
-	if kept := max(len(search.history.frames), len(search.tracks[0].correlations)); kept > longestRun*5/4 {
-		t.Errorf("%d frames are remembered", kept)
-	}
 }

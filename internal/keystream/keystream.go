@@ -20,10 +20,10 @@ type Stream struct {
 	unread  []byte
 }
 
-// New starts the stream that belongs to a key and a label. It panics on the
+// New starts the stream that belongs to a key and a purpose. It panics on the
 // zero Key.
-func New(key mark.Key, label string) *Stream {
-	secret := key.Derive("stream/" + label)
+func New(key mark.Key, purpose string) *Stream {
+	secret := key.Derive("stream/" + purpose)
 	block, err := aes.NewCipher(secret[:])
 	if err != nil {
 		panic(err) // 32 bytes are always an AES key

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -15,7 +16,7 @@ const (
 	maxSide                      = 16384
 	maxFrameRate, maxPixelAspect = 1_000_000, 16
 	maxChannels                  = 64
-	minSampleRate, maxSampleRate = 1000, 768000
+	minSampleRate, maxSampleRate = audio.LowestRate, audio.HighestRate
 )
 
 // ErrNotStarted is what the zero value of a marker or a search answers.

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+
+	"github.com/cyclemark/cyclemark/internal/format"
 )
 
 // BenchmarkThreshold reports the amplitude at which half of all clips, and nine
@@ -23,7 +25,7 @@ func BenchmarkThreshold(b *testing.B) {
 				sim := newBench(b, test.spec)
 				var least []float64
 				for b.Loop() {
-					p, start, noise, z := sim.fitting(), sim.IntN(period), sim.noise(test.rows), test.from
+					p, start, noise, z := sim.fitting(), sim.IntN(format.Period), sim.noise(test.rows), test.from
 					if test.spec == "" {
 						p = sim.payload(test.bits)
 					}
@@ -49,7 +51,7 @@ func BenchmarkDecode(b *testing.B) {
 	p := sim.payload(64)
 	stray := sim.noise(120)
 	for i := range stray {
-		stray[i][sim.IntN(Alphabet)] += 3
+		stray[i][sim.IntN(format.Alphabet)] += 3
 	}
 	for _, test := range []struct {
 		name    string

@@ -3,6 +3,8 @@ package verdict
 import (
 	"math"
 	"sync"
+
+	"github.com/cyclemark/cyclemark/internal/format"
 )
 
 // A row's standard scores are kept as levels, of a byte each.
@@ -21,39 +23,39 @@ const (
 
 const (
 	amplitudeCount = 8
-	regimeCount    = 10
-	// quiet is the regime of rows that look like noise.
-	quiet = 0
-	// switchChance is the chance that a new regime begins at a row.
+	stateCount     = 10
+	// noiseState is the state of rows that look like noise.
+	noiseState = 0
+	// switchChance is the chance that a new state begins at a row.
 	switchChance = 0.005
 )
 
 // mixture has a number for each amplitude.
 type mixture [amplitudeCount]float32
 
-type liftTable [amplitudeCount][levelCount]float32
+type ratioTable [amplitudeCount][levelCount]float32
 
 // channel is the model of what happens to symbols. A row has its symbol's score
 // raised by one of a few amplitudes, drawn anew for each row from the mixture
-// of a regime that changes slowly. The model only decides how well marks are
+// of a state that changes slowly. The model only decides how well marks are
 // read: the false-alarm bound holds whether or not it is true.
 type channel struct {
 	amplitudes mixture // in noise standard deviations
-	// lift is the likelihood ratio of a level under an amplitude against noise.
-	// halfLift is the same for half the amplitude.
-	lift, halfLift liftTable
-	regimes        [regimeCount]mixture
-	yields         byRegime // about the evidence that a row gives, in nats
-	start          byRegime // chance of each regime after a switch
+	// ratio is the likelihood ratio of a level under an amplitude against noise.
+	// halfRatio is the same for half the amplitude.
+	ratio, halfRatio ratioTable
+	states           [stateCount]mixture
+	information      byState // about the evidence that a row gives, in nats
+	start            byState // chance of each state after a switch
 }
 
 // model returns the channel, which is read-only.
 var model = sync.OnceValue(func() *channel {
 	c := &channel{
-		amplitudes: mixture{0, 1, 1.5, 2, 2.5, 3.2, 4.2, 6},
-		yields:     byRegime{0.35, 1.1, 1.8, 2.6, 3.6, 4.6, 5.2, 2.6, 1.2, 0.5},
-		regimes: [regimeCount]mixture{
-			quiet: {350, 600, 50, 1, 0.3, 0.1, 0.1, 0.1},
+		amplitudes:  mixture{0, 1, 1.5, 2, 2.5, 3.2, 4.2, 6},
+		information: byState{0.35, 1.1, 1.8, 2.6, 3.6, 4.6, 5.2, 2.6, 1.2, 0.5},
+		states: [stateCount]mixture{
+			noiseState: {350, 600, 50, 1, 0.3, 0.1, 0.1, 0.1},
 			// Even rows.
 			{20, 200, 650, 100, 10, 2, 1, 0.5},
 			{20, 30, 150, 650, 130, 15, 3, 1},
@@ -67,35 +69,35 @@ var model = sync.OnceValue(func() *channel {
 			{750, 120, 20, 10, 10, 15, 25, 50},
 		},
 	}
-	for r := range c.regimes {
-		c.start[r] = 0.6 / (regimeCount - 1)
-		total := c.regimes[r].sum()
-		for a := range c.regimes[r] {
-			c.regimes[r][a] /= total
+	for r := range c.states {
+		c.start[r] = 0.6 / (stateCount - 1)
+		total := c.states[r].sum()
+		for a := range c.states[r] {
+			c.states[r][a] /= total
 		}
 	}
-	c.start[quiet] = 0.4
+	c.start[noiseState] = 0.4
 	for a, amplitude := range c.amplitudes {
-		c.lift[a], c.halfLift[a] = lifts(float64(amplitude)), lifts(float64(amplitude)/2)
+		c.ratio[a], c.halfRatio[a] = ratios(float64(amplitude)), ratios(float64(amplitude)/2)
 	}
 	return c
 })
 
-// lifts scales exp(amplitude·score) to a mean of 1 on noise. A standardised row
+// ratios scales exp(amplitude·score) to a mean of 1 on noise. A standardised row
 // lies on a sphere, which makes its tails a little lighter than normal ones.
-func lifts(amplitude float64) (lift [levelCount]float32) {
+func ratios(amplitude float64) (ratio [levelCount]float32) {
 	var mass, mean float64
-	for level := range lift {
+	for level := range ratio {
 		score := scoreOf(uint8(level))
-		density := math.Pow(1-score*score/units, (units-3)/2.0)
+		density := math.Pow(1-score*score/format.Blocks, (format.Blocks-3)/2.0)
 		mass, mean = mass+density, mean+density*math.Exp(amplitude*score)
 	}
-	for level := range lift {
+	for level := range ratio {
 		score := scoreOf(uint8(level))
 		score = min(score, softKnee+softSlope*(score-softKnee))
-		lift[level] = float32(math.Exp(amplitude*score) * mass / mean)
+		ratio[level] = float32(math.Exp(amplitude*score) * mass / mean)
 	}
-	return lift
+	return ratio
 }
 
 func scoreOf(level uint8) float64 { return (float64(level) - zeroLevel) / levelsPerSigma }

@@ -1,85 +1,90 @@
 package verdict
 
-import "math"
+import (
+	"math"
 
-// tolerance is a model of how many rows show a symbol that is not the word's.
-type tolerance struct {
-	strays float64 // share of the rows
+	"github.com/cyclemark/cyclemark/internal/format"
+)
+
+// outlierModel is a model of how many rows show a symbol that is not the word's.
+type outlierModel struct {
+	share  float64 // share of the rows
 	weight float64 // its share of the false-alarm bound
 }
 
 // oneCopy is the model for one copy with a few bad rows.
-func oneCopy() tolerance { return tolerance{0.03, 0.99} }
+func oneCopy() outlierModel { return outlierModel{0.03, 0.99} }
 
 // twoCopies is the model for two copies that were averaged or interleaved.
-func twoCopies() tolerance { return tolerance{0.5, 0.01} }
+func twoCopies() outlierModel { return outlierModel{0.5, 0.01} }
 
-func tolerances() [2]tolerance { return [2]tolerance{oneCopy(), twoCopies()} }
+func outlierModels() [2]outlierModel { return [2]outlierModel{oneCopy(), twoCopies()} }
 
-// factor returns a row's likelihood ratio, given its support for a symbol.
-func (t tolerance) factor(support float64) float64 { return t.strays + (1-t.strays)*support }
+// factor returns a row's likelihood ratio, given its e-value for a symbol.
+func (m outlierModel) factor(eValue float64) float64 { return m.share + (1-m.share)*eValue }
 
 // gain returns the same in nats.
-func (t tolerance) gain(support float64) float64 { return math.Log(t.factor(support)) }
+func (m outlierModel) gain(eValue float64) float64 { return math.Log(m.factor(eValue)) }
 
-// echoLikeness is the correlation above which two rows that are asked for the
-// same symbol count as one.
-const echoLikeness = 0.2
+// repeatCorrelation is the correlation above which two rows that are asked for the
+// same symbol count as one. It is three deviations of that of unrelated rows.
+const repeatCorrelation = 0.2
 
-// trace is one run of symbols held against a span of a sheet.
-type trace struct {
-	sheet     *sheet
-	rows      span
-	symbols   []int // for each of the rows
-	width     int   // a row may show any of so many symbols, from its own up
-	tolerance tolerance
+// hypothesis is one run of symbols held against a span of the received word.
+type hypothesis struct {
+	received *received
+	rows     span
+	symbols  []int // for each of the rows
+	width    int   // a row may show any of so many symbols, from its own up
+	outliers outlierModel
 }
 
-// support returns the support for the trace in the i-th of its rows.
-func (t trace) support(i int) float64 {
-	row, total := &t.sheet.slots[t.rows.first+i], 0.0
-	for offset := range t.width {
-		total += row.support(t.symbols[i]+offset, t.sheet.channel)
+// eValue returns the e-value for the hypothesis in the i-th of its rows.
+func (h hypothesis) eValue(i int) float64 {
+	row, total := &h.received.soft[h.rows.first+i], 0.0
+	for offset := range h.width {
+		total += row.eValue(h.symbols[i]+offset, h.received.channel)
 	}
-	return total / float64(t.width)
+	return total / float64(h.width)
 }
 
-func (t trace) gain(row int) float64 { return t.tolerance.gain(t.support(row - t.rows.first)) }
+func (h hypothesis) gain(row int) float64 { return h.outliers.gain(h.eValue(row - h.rows.first)) }
 
-// strongest returns the part of some rows with the most evidence after its charge.
-func (t trace) strongest(rows span) span {
-	n := len(t.sheet.slots)
+// strongest returns the part of some rows with the most evidence after its penalty,
+// by Kadane's maximum-subarray algorithm.
+func (h hypothesis) strongest(rows span) span {
+	n := len(h.received.soft)
 	best, bestSum := span{}, math.Inf(-1)
 	first, sum := rows.first, math.Inf(-1)
-	edge, inside := boundaryCharges(n)
-	charge := func(boundary int) float64 {
+	edge, inside := boundaryPenalties(n)
+	penalty := func(boundary int) float64 {
 		if boundary == 0 || boundary == n {
 			return edge
 		}
 		return inside
 	}
 	for row := rows.first; row < rows.end; row++ {
-		if fresh := -charge(row); fresh > sum {
+		if fresh := -penalty(row); fresh > sum {
 			first, sum = row, fresh
 		}
-		sum += t.gain(row)
-		if closed := sum - charge(row+1); closed > bestSum {
+		sum += h.gain(row)
+		if closed := sum - penalty(row+1); closed > bestSum {
 			best, bestSum = span{first, row + 1}, closed
 		}
 	}
 	return best
 }
 
-// evidence returns the nats by which a span speaks for the trace, after the
-// charges for the span and the tolerance. A row that echoes an earlier one is
+// evidence returns the nats by which a span speaks for the hypothesis, after the
+// penalties for the span and the outlier model. A row that repeats an earlier one is
 // not independent of it, and can only count against.
-func (t trace) evidence(rows span) float64 {
-	total := math.Log(t.tolerance.weight) - spanCharge(rows, len(t.sheet.slots))
-	var earlier [Alphabet][]*slot
+func (h hypothesis) evidence(rows span) float64 {
+	total := math.Log(h.outliers.weight) - spanPenalty(rows, len(h.received.soft))
+	var earlier [format.Alphabet][]*softRow
 	for row := rows.first; row < rows.end; row++ {
-		current, gain, symbol := &t.sheet.slots[row], t.gain(row), t.symbols[row-t.rows.first]
+		current, gain, symbol := &h.received.soft[row], h.gain(row), h.symbols[row-h.rows.first]
 		if gain > 0 && !current.erased {
-			if echoes(current, earlier[symbol], symbol) {
+			if repeats(current, earlier[symbol], symbol) {
 				continue
 			}
 			earlier[symbol] = append(earlier[symbol], current)
@@ -89,37 +94,37 @@ func (t trace) evidence(rows span) float64 {
 	return total
 }
 
-func echoes(row *slot, earlier []*slot, symbol int) bool {
+func repeats(row *softRow, earlier []*softRow, symbol int) bool {
 	for _, other := range earlier {
-		if likeness(row, other, symbol) > echoLikeness {
+		if correlation(row, other, symbol) > repeatCorrelation {
 			return true
 		}
 	}
 	return false
 }
 
-// errors counts the rows of a span whose best symbol is not the trace's.
-func (t trace) errors(rows span) (count int) {
+// errors counts the rows of a span whose best symbol is not the hypothesis's.
+func (h hypothesis) errors(rows span) (count int) {
 	for row := rows.first; row < rows.end; row++ {
-		if s := &t.sheet.slots[row]; !s.erased && s.best != t.symbols[row-t.rows.first] {
+		if s := &h.received.soft[row]; !s.erased && s.best != h.symbols[row-h.rows.first] {
 			count++
 		}
 	}
 	return count
 }
 
-// glance returns the evidence of the best run of rows, or of them all as one of
-// two copies. It is a quick test with nothing charged or discounted, and it
-// ignores the trace's tolerance.
-func (t trace) glance() float64 {
+// roughEvidence returns the evidence of the best run of rows, or of them all as one of
+// two copies. It is a quick test with nothing penalised or discounted, and it
+// ignores the hypothesis's outlier model.
+func (h hypothesis) roughEvidence() float64 {
 	// Products take the place of sums of logarithms; a result above huge is
 	// as good as any.
 	const huge = 1e250
 	best, run, all := 1.0, 1.0, 1.0
-	for i := range t.rows.length() {
-		support := t.support(i)
-		run = max(run, 1) * oneCopy().factor(support)
-		all *= twoCopies().factor(support)
+	for i := range h.rows.length() {
+		eValue := h.eValue(i)
+		run = max(run, 1) * oneCopy().factor(eValue)
+		all *= twoCopies().factor(eValue)
 		if best = max(best, run); best > huge || all > huge {
 			break
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/format"
 )
 
 const (
@@ -12,25 +13,25 @@ const (
 	shortestPlacing = 6
 	// longestPlacing is as many bytes as add up within 16 bits.
 	longestPlacing = 256
-	// placingPresence is the label-blind evidence that a short window needs to
+	// placingPresence is the presence that a short window needs to
 	// be worth a look of its own.
 	placingPresence = 2
-	// A row's part of the table holds its votes by the logarithm of the symbol,
+	// A row's part of the table holds its metrics by the logarithm of the symbol,
 	// twice over so that a run may wrap, and then those for symbol 0.
-	zeroVotes, tableStride = 2 * units, 3 * units
+	zeroMetrics, tableStride = 2 * format.Blocks, 3 * format.Blocks
 )
 
 // follow claims the stretches of a free span that carry one of the words, at
 // any place. Short windows come first: one hit in them claims a whole stretch.
-func (q *inquiry) follow(rows span, words []*word) {
+func (d *decoding) follow(rows span, words []*word) {
 	if len(words) == 0 || rows.length() < shortestPlacing {
 		return
 	}
 	for length := 16; ; length *= 4 {
 		last := length >= min(rows.length(), longestPlacing)
 		for _, window := range rows.windows(length) {
-			if (last || q.sheet.presence(window) > placingPresence) && q.followWindow(window, rows, words) {
-				q.followWithin(rows, words)
+			if (last || d.received.presence(window) > placingPresence) && d.followWindow(window, rows, words) {
+				d.followWithin(rows, words)
 				return
 			}
 		}
@@ -41,68 +42,68 @@ func (q *inquiry) follow(rows span, words []*word) {
 }
 
 // followWithin follows the words through what is still free of the rows.
-func (q *inquiry) followWithin(rows span, words []*word) {
-	for _, rest := range slices.Clone(q.free) {
+func (d *decoding) followWithin(rows span, words []*word) {
+	for _, rest := range slices.Clone(d.free) {
 		if rows.contains(rest) {
-			q.follow(rest, words)
+			d.follow(rest, words)
 		}
 	}
 }
 
-func (q *inquiry) followWindow(window, rows span, words []*word) bool {
-	q.tabulate(window)
+func (d *decoding) followWindow(window, rows span, words []*word) bool {
+	d.tabulate(window)
 	for _, w := range words {
-		shift := q.bestShift(w, window.length())
-		standsOut := q.sheet.trace(window, w.run(shift, window.length()), oneCopy()).glance() > math.Log(period)+3
-		if standsOut && q.place(w, shift-window.first, rows) {
+		shift := d.bestShift(w, window.length())
+		standsOut := d.received.hypothesis(window, w.Run(shift, window.length()), oneCopy()).roughEvidence() > math.Log(format.Period)+3
+		if standsOut && d.place(w, shift-window.first, rows) {
 			return true
 		}
 	}
 	return false
 }
 
-// tabulate writes each row's vote for each symbol, roughly its log-likelihood.
-func (q *inquiry) tabulate(window span) {
+// tabulate writes each row's metric for each symbol, roughly its log-likelihood.
+func (d *decoding) tabulate(window span) {
 	const lowest, highest = zeroLevel - 3*levelsPerSigma, zeroLevel + softKnee*levelsPerSigma
-	q.table = resized(q.table, window.length()*tableStride)
+	d.table = dsp.Resized(d.table, window.length()*tableStride)
 	for i := range window.length() {
-		row, votes := &q.sheet.slots[window.first+i], q.table[i*tableStride:][:tableStride]
+		row, metrics := &d.received.soft[window.first+i], d.table[i*tableStride:][:tableStride]
 		weight := int(min(row.amplitude, 3) * 160)
-		vote := func(symbol uint16) uint8 {
+		metric := func(symbol uint16) uint8 {
 			return uint8((min(max(int(row.levels[symbol]), lowest), highest) - lowest) * weight >> 8)
 		}
-		for log, symbol := range q.code.power {
-			votes[log] = vote(symbol)
+		for log, symbol := range d.code.Power {
+			metrics[log] = metric(symbol)
 		}
-		copy(votes[units:], votes[:units])
-		votes[zeroVotes] = vote(0)
-		for filled := 1; filled < units; filled *= 2 {
-			copy(votes[zeroVotes+filled:], votes[zeroVotes:][:filled])
+		copy(metrics[format.Blocks:], metrics[:format.Blocks])
+		metrics[zeroMetrics] = metric(0)
+		for filled := 1; filled < format.Blocks; filled *= 2 {
+			copy(metrics[zeroMetrics+filled:], metrics[zeroMetrics:][:filled])
 		}
 	}
 }
 
-// bestShift returns the word's place, out of all, with the most votes from the
-// tabulated rows. Each lap adds 1 to the logarithm of every symbol, so the
-// votes for one phase in all laps are a sum of runs of the table.
-func (q *inquiry) bestShift(w *word, rows int) (shift int) {
-	starts := make([]int32, codeLength+rows)
+// bestShift returns the word's place, out of all, with the highest metric over the
+// tabulated rows. Each block adds 1 to the logarithm of every symbol, so the
+// metrics for one phase in all blocks are a sum of runs of the table.
+func (d *decoding) bestShift(w *word, rows int) (shift int) {
+	starts := make([]int32, format.BlockLength+rows)
 	for n := range starts {
-		starts[n] = zeroVotes
-		if symbol := w.at(n); symbol != 0 {
-			starts[n] = int32(q.code.log[symbol])
+		starts[n] = zeroMetrics
+		if symbol := w.At(n); symbol != 0 {
+			starts[n] = int32(d.code.Log[symbol])
 		}
 	}
 	var sums [dsp.RunLength]uint16
 	var most uint16
 	offsets := make([]int32, rows)
-	for phase := range codeLength {
+	for phase := range format.BlockLength {
 		for i := range offsets {
 			offsets[i] = int32(i*tableStride) + starts[phase+i]
 		}
-		for lap := 0; lap < units; lap += dsp.RunLength {
-			if peak := dsp.SumRuns(&sums, q.table[lap:], offsets); peak > most {
-				most, shift = peak, phase+codeLength*(lap+slices.Index(sums[:], peak))
+		for block := 0; block < format.Blocks; block += dsp.RunLength {
+			if peak := dsp.SumRuns(&sums, d.table[block:], offsets); peak > most {
+				most, shift = peak, phase+format.BlockLength*(block+slices.Index(sums[:], peak))
 			}
 		}
 	}

@@ -8,20 +8,21 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
 // peaks returns rows that each show one random pattern, clearly.
-func (b bench) peaks(count int) []Row {
+func (b bench) peaks(count int) []format.Row {
 	rows := b.noise(count)
 	for i := range rows {
-		rows[i][b.IntN(Alphabet)] += 12
+		rows[i][b.IntN(format.Alphabet)] += 12
 	}
 	return rows
 }
 
 // mixed adds a share of one row to fresh noise for each of the given rows.
-func (b bench) mixed(rows []Row, share float32) []Row {
+func (b bench) mixed(rows []format.Row, share float32) []format.Row {
 	fresh := b.noise(len(rows))
 	for i := range fresh {
 		for pattern := range fresh[i] {
@@ -33,20 +34,20 @@ func (b bench) mixed(rows []Row, share float32) []Row {
 
 // temptations returns rows that are not Gaussian, not independent, or marked
 // with something else.
-func (b bench) temptations() map[string][]Row {
+func (b bench) temptations() map[string][]format.Row {
 	heavy := b.noise(24)
 	for i := range heavy {
 		for pattern, score := range heavy[i] {
 			heavy[i][pattern] = score * score * score
 		}
 	}
-	return map[string][]Row{
+	return map[string][]format.Row{
 		"noise": b.noise(24), "heavy tails": heavy, "peaks": b.peaks(6),
-		"frozen":             slices.Repeat(b.peaks(1), 24),
-		"static":             b.mixed(slices.Repeat(heavy[:1], 24), 1),
-		"looped":             b.mixed(slices.Repeat(b.peaks(3), 8), 1),
-		"another copy":       b.marked(b.payload(64), 0, 12, 2.5),
-		"another copy, laps": b.marked(b.payload(64), 0, 3*codeLength, 6),
+		"frozen":               slices.Repeat(b.peaks(1), 24),
+		"static":               b.mixed(slices.Repeat(heavy[:1], 24), 1),
+		"looped":               b.mixed(slices.Repeat(b.peaks(3), 8), 1),
+		"another copy":         b.marked(b.payload(64), 0, 12, 2.5),
+		"another copy, blocks": b.marked(b.payload(64), 0, 3*format.BlockLength, 6),
 	}
 }
 
@@ -54,19 +55,19 @@ func (b bench) temptations() map[string][]Row {
 // or more with a chance of at most exp(−x).
 func TestEvidenceForAnAbsentWordObeysItsBound(t *testing.T) {
 	b := newBench(t, "")
-	code, w, total := b.scheme.coding.(*standard), b.sequence(b.payload(64)), 0
+	code, w, total := b.scheme.format.Code().(*format.MDS), b.word(b.payload(64)), 0
 	const bound = 1e-2
 	for name, rows := range b.temptations() {
-		var s sheet
-		s.load(rows, b.scheme.patterns)
+		var s received
+		s.load(rows, b.scheme.format.Patterns())
 		all, symbols, alarms, trials := span{0, len(rows)}, make([]int, len(rows)), 0, 120_000/len(rows)
 		for range trials {
-			start := b.IntN(period)
+			start := b.IntN(format.Period)
 			for i := range symbols {
-				symbols[i] = w.symbol(start + i)
+				symbols[i] = w.At(start + i)
 			}
-			for _, tolerance := range tolerances() {
-				if trace := s.trace(all, symbols, tolerance); code.evidence(trace, trace.strongest(all)) >= -math.Log(bound) {
+			for _, outliers := range outlierModels() {
+				if hypothesis := s.hypothesis(all, symbols, outliers); jointEvidence(code, hypothesis, hypothesis.strongest(all)) >= -math.Log(bound) {
 					alarms++
 					break
 				}
@@ -89,7 +90,7 @@ func TestFalseAlarmsStayUnderALooseBound(t *testing.T) {
 	alarms := 0
 	for range trials {
 		judge := b.scheme.NewJudge(1)
-		judge.book.logLimit = math.Log(bound)
+		judge.budget.logLimit = math.Log(bound)
 		alarms += len(judge.Decode(Reading{Rows: b.peaks(11)}))
 	}
 	if t.Logf("%d alarms in %d trials", alarms, trials); alarms == 0 || alarms > bound*trials/2 {
@@ -104,31 +105,33 @@ func TestALooseBoundHoldsOverManyReadingsInEachCode(t *testing.T) {
 		stranger.scheme, _ = NewScheme(testKey(2), "") // as in newBench, but for the key
 		for range files {
 			judge := b.scheme.NewJudge(1)
-			judge.book.logLimit = math.Log(bound)
+			judge.budget.logLimit = math.Log(bound)
 			for name, rows := range stranger.temptations() {
 				if got := judge.Decode(Reading{Rows: rows}); len(got) > 0 {
 					t.Errorf("%q, %s: %v", spec, name, got)
 				}
 			}
+			own := b.fitting()
+			b.expect(judge.Decode(Reading{Rows: b.marked(own, 0, 40, 12)}), 0, stretch{own, 0, 40, 0})
 		}
 	}
 }
 
 func TestTheSharesOfTheBoundAddUpToAtMostOne(t *testing.T) {
-	book, spent := &ledger{share: 1}, 0.0
+	budget, spent := &budget{share: 1}, 0.0
 	for range 100_000 {
-		book.open(1)
-		book.drawSearch()
-		spent += math.Exp(-book.searchCharge()) + math.Exp(-book.drawPlacing())
+		budget.open(1)
+		budget.spendSearch()
+		spent += math.Exp(-budget.searchPenalty()) + math.Exp(-budget.spendPlacing())
 	}
 	spans := 0.0
 	for end := 1; end <= 50; end++ {
 		for first := range end {
-			spans += math.Exp(-spanCharge(span{first, end}, 50))
+			spans += math.Exp(-spanPenalty(span{first, end}, 50))
 		}
 	}
 	if models := oneCopy().weight + twoCopies().weight; spent > 1 || spent < 0.9 || spans > 1 || spans < 0.9 || models > 1 {
-		t.Errorf("readings spend %v, spans %v and tolerances %v", spent, spans, models)
+		t.Errorf("readings spend %v, spans %v and outlierModels %v", spent, spans, models)
 	}
 }
 
@@ -164,22 +167,34 @@ func (b bench) drawn(r *rapid.T, count int) (bench, []mark.Payload) {
 // However copies are cut together, a match names the copy and the place that
 // nearly all of its rows come from.
 func TestSplicesAreNeverMisattributed(t *testing.T) {
-	shared := newBench(t, "")
+	shared, readable, read := newBench(t, ""), 0, 0
 	rapid.Check(t, func(r *rapid.T) {
 		b, payloads := shared.drawn(r, 3)
-		var rows []Row
+		var rows []format.Row
 		var truth []stretch // of each row
+		var pieces []stretch
 		for range rapid.IntRange(2, 6).Draw(r, "pieces") {
 			p, start, count := payloads[b.IntN(3)], len(rows), 8+b.IntN(1+b.IntN(50))
 			if b.IntN(3) == 0 {
 				start += b.IntN(1 + b.IntN(300))
+			}
+			if count >= b.sequence(p).Shortest()+6 {
+				pieces = append(pieces, stretch{p, len(rows), len(rows) + count, start})
 			}
 			rows = append(rows, b.marked(p, start, count, 7+5*b.Float64())...)
 			truth = append(truth, slices.Repeat([]stretch{{payload: p, symbol: start - len(truth)}}, count)...)
 		}
 		judge := b.scheme.NewJudge(1)
 		judge.Decode(Reading{Rows: b.marked(payloads[0], 0, 45, 12)})
-		for _, m := range judge.Decode(Reading{Rows: rows}) {
+		matches := judge.Decode(Reading{Rows: rows})
+		for _, piece := range pieces {
+			if readable++; slices.ContainsFunc(matches, func(m Match) bool {
+				return m.Payload == piece.payload && span{m.First, m.End}.overlaps(span{piece.first, piece.end})
+			}) {
+				read++
+			}
+		}
+		for _, m := range matches {
 			claimed := stretch{payload: m.Payload, symbol: m.Symbol - m.First}
 			// A row beside a cut agrees by chance once in 257 times, and then so may the few before it.
 			wrong := slices.DeleteFunc(slices.Clone(truth[m.First:m.End]), func(s stretch) bool { return s == claimed })
@@ -188,34 +203,41 @@ func TestSplicesAreNeverMisattributed(t *testing.T) {
 			}
 		}
 	})
+	expectShare(t, read, readable, 0.8)
 }
 
 func TestMixturesNeverNameAThird(t *testing.T) {
-	shared := newBench(t, "")
+	shared, trials, read := newBench(t, ""), 0, 0
 	rapid.Check(t, func(r *rapid.T) {
 		b, copies := shared.drawn(r, 3)
-		mix := []func(p, q mark.Payload, start, count int, z float64) []Row{b.averaged, b.interleaved, b.spliced}
+		mix := []func(p, q mark.Payload, start, count int, z float64) []format.Row{b.averaged, b.interleaved, b.spliced}
 		rows := mix[rapid.IntRange(0, 2).Draw(r, "mix")](copies[0], copies[1], 500,
 			rapid.IntRange(12, 600).Draw(r, "rows"), rapid.Float64Range(2, 20).Draw(r, "z"))
 		// The third copy is known, so that it would be placed on little evidence.
 		judge := b.scheme.NewJudge(1)
 		judge.Decode(Reading{Rows: b.marked(copies[2], 0, 45, 12)})
-		for _, m := range judge.Decode(Reading{Rows: rows}) {
+		matches := judge.Decode(Reading{Rows: rows})
+		for _, m := range matches {
 			if m.Payload != copies[0] && m.Payload != copies[1] {
 				r.Fatalf("%v gave %v", copies, m)
 			}
 		}
+		trials, read = trials+1, read+min(len(matches), 1)
 	})
+	expectShare(t, read, trials, 0.2)
 }
 
 // A wide word shares up to 33 symbols with a narrow one, and a clip too short
 // for its own size is long enough for the narrower ones.
 func TestNoSizeIsTakenForAnother(t *testing.T) {
 	b := newBench(t, "")
-	for _, bits := range payloadWidths() {
+	for _, bits := range format.Widths() {
 		for count := 12; count < 60; count++ {
 			p := b.payload(bits)
-			b.expectOnly(b.decode(b.marked(p, b.IntN(period), count, 12), Quick), p)
+			got := b.decode(b.marked(p, b.IntN(format.Period), count, 12), Quick)
+			if b.expectOnly(got, p); len(got) == 0 && count >= b.sequence(p).Shortest() {
+				t.Errorf("%d rows of %d bits gave nothing", count, bits)
+			}
 		}
 	}
 }
@@ -226,18 +248,18 @@ func TestAnyShiftIsReadWithErrorsAndErasures(t *testing.T) {
 	shared := newBench(t, "")
 	rapid.Check(t, func(r *rapid.T) {
 		b, payloads := shared.drawn(r, 1)
-		p, start := payloads[0], rapid.IntRange(0, period-1).Draw(r, "start")
+		p, start := payloads[0], rapid.IntRange(0, format.Period-1).Draw(r, "start")
 		wrong, erased := rapid.IntRange(0, 12).Draw(r, "errors"), rapid.IntRange(0, 24).Draw(r, "erasures")
 		count := b.sequence(p).Shortest() + 3 + 2*wrong + erased
 		rows := b.marked(p, start, count, 12)
 		for i, row := range b.Perm(count)[:wrong+erased] {
-			if rows[row] = (Row{}); i < wrong {
+			if rows[row] = (format.Row{}); i < wrong {
 				rows[row] = b.peaks(1)[0]
 			}
 		}
 		got := b.decode(rows, Thorough)
 		if len(got) == 0 || slices.ContainsFunc(got, func(m Match) bool {
-			return m.Payload != p || m.Symbol != (start+m.First)%period
+			return m.Payload != p || m.Symbol != (start+m.First)%format.Period
 		}) {
 			r.Fatalf("%v from %d gave %v", p, start, got)
 		}
@@ -246,7 +268,7 @@ func TestAnyShiftIsReadWithErrorsAndErasures(t *testing.T) {
 
 func TestEndsAreRightToARow(t *testing.T) {
 	b := newBench(t, "")
-	junk := []func(int) []Row{b.noise, b.peaks, func(n int) []Row { return make([]Row, n) }}
+	junk := []func(int) []format.Row{b.noise, b.peaks, func(n int) []format.Row { return make([]format.Row, n) }}
 	exact, near, trials := 0, 0, 300
 	for trial := range trials {
 		p, before, after := b.payload(64), b.IntN(12), b.IntN(12)

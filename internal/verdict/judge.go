@@ -3,16 +3,23 @@ package verdict
 import (
 	"math"
 	"slices"
+
+	"github.com/cyclemark/cyclemark/internal/format"
 )
 
 // Judge decides which payloads the readings of one stream carry. Over all its
 // calls, the chance that it names a payload that is not there is at most its
 // share of 10⁻⁹. It is deterministic, and not safe for concurrent use.
 type Judge struct {
-	scheme *Scheme
-	book   *ledger
-	reader reader
-	sheet  sheet // reused from call to call
+	scheme   *Scheme
+	budget   *budget
+	decoder  decoder
+	received received // reused from call to call
+}
+
+// decoder finds the stretches in one reading after another.
+type decoder interface {
+	read(r *received, effort Effort) []Match
 }
 
 // NewJudge returns a judge that may spend the given share, above 0 and at most
@@ -21,9 +28,18 @@ func (s *Scheme) NewJudge(share float64) *Judge {
 	if !(share > 0 && share < 1) {
 		share = 1
 	}
-	book := &ledger{logLimit: math.Log(falseAlarmLimit), share: share}
-	return &Judge{scheme: s, book: book, reader: s.coding.newReader(book)}
+	j := &Judge{scheme: s, budget: &budget{logLimit: math.Log(format.FalseAlarmLimit), share: share}}
+	switch code := s.format.Code().(type) {
+	case *format.MDS:
+		j.decoder = &mdsDecoder{code: code, budget: j.budget}
+	case *format.CounterCode:
+		j.decoder = counterDecoder{code, j.budget}
+	}
+	return j
 }
+
+// Format returns the key and the code that it looks for.
+func (j *Judge) Format() *format.Scheme { return j.scheme.format }
 
 // Decode returns every stretch of the reading that it accepts, in order and
 // without overlap. Readings may overlap, skip and come in any order. A payload
@@ -32,9 +48,9 @@ func (j *Judge) Decode(r Reading) []Match {
 	if j.scheme.see != nil {
 		j.scheme.see(r)
 	}
-	j.book.open(r.Hypotheses)
-	j.sheet.load(r.Rows, j.scheme.patterns)
-	matches := j.reader.read(&j.sheet, min(max(r.Effort, Quick), Exhaustive))
+	j.budget.open(r.Hypotheses)
+	j.received.load(r.Rows, j.scheme.format.Patterns())
+	matches := j.decoder.read(&j.received, min(max(r.Effort, Quick), Exhaustive))
 	slices.SortFunc(matches, func(a, b Match) int { return a.First - b.First })
 	return matches
 }
@@ -43,8 +59,8 @@ func (j *Judge) Decode(r Reading) []Match {
 // whatever those are. It is near or below 0 for noise and grows with both the
 // number and the strength of marked rows. It is for ranking timings and proves
 // nothing.
-func Strength(rows []Row) float64 {
-	var s sheet
-	s.fill(rows, nil)
+func Strength(rows []format.Row) float64 {
+	var s received
+	s.set(rows, nil)
 	return s.strength()
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -25,7 +26,7 @@ func (b bench) expect(got []Match, slack int, want ...stretch) {
 	b.Helper()
 	near := func(m Match, s stretch) bool {
 		return m.Payload == s.payload && max(m.First-s.first, s.first-m.First, m.End-s.end, s.end-m.End) <= slack &&
-			modulo(m.Symbol-m.First-s.symbol+s.first, b.scheme.Period()) == 0 && m.LogFalseAlarm <= math.Log(falseAlarmLimit)
+			format.Modulo(m.Symbol-m.First-s.symbol+s.first, b.scheme.Format().Period()) == 0 && m.LogFalseAlarm <= math.Log(format.FalseAlarmLimit)
 	}
 	if !slices.EqualFunc(got, want, near) {
 		b.Errorf("got  %v\nwant %+v", got, want)
@@ -36,7 +37,7 @@ func TestShortestCleanReadingOfEachSize(t *testing.T) {
 	b := newBench(t, "")
 	for _, bits := range []int{64, 128, 256} {
 		for range 10 {
-			p, start := b.payload(bits), b.IntN(period)
+			p, start := b.payload(bits), b.IntN(format.Period)
 			n := b.sequence(p).Shortest()
 			b.expect(b.decode(b.marked(p, start, n, 15), Quick), 0, stretch{p, 0, n, start})
 			b.expect(b.decode(b.marked(p, start, n-2, 15), Quick), 0)
@@ -50,17 +51,17 @@ func TestShortestCleanReadingOfEachSize(t *testing.T) {
 func TestSixteenRowsWithOneJunkPassAtTheThirdCall(t *testing.T) {
 	b := newBench(t, "")
 	for junk := range 32 {
-		p, start, judge := b.payload(64), b.IntN(period), b.scheme.NewJudge(1)
+		p, start, judge := b.payload(64), b.IntN(format.Period), b.scheme.NewJudge(1)
 		for range 2 {
 			stray := b.noise(16)
 			for i := range stray {
-				stray[i][b.IntN(Alphabet)] += 10
+				stray[i][b.IntN(format.Alphabet)] += 10
 			}
 			b.expect(judge.Decode(Reading{Rows: stray, Hypotheses: 4}), 0)
 		}
 		rows := b.marked(p, start, 16, 12)
 		rows[junk/2] = b.noise(1)[0]
-		rows[junk/2][b.IntN(Alphabet)] += float32(12 * (junk % 2))
+		rows[junk/2][b.IntN(format.Alphabet)] += float32(12 * (junk % 2))
 		b.expect(judge.Decode(Reading{Rows: rows, Hypotheses: 4}), 1, stretch{p, 0, 16, start})
 	}
 }
@@ -72,7 +73,7 @@ func TestNarrowPayloadsAreNotTakenForWideOnes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		b.expect(b.decode(b.marked(p, period-20, 100, 6), Quick), 0, stretch{p, 0, 100, period - 20})
+		b.expect(b.decode(b.marked(p, format.Period-20, 100, 6), Quick), 0, stretch{p, 0, 100, format.Period - 20})
 	}
 }
 
@@ -89,7 +90,7 @@ func TestSplicesAreListedWithTightEnds(t *testing.T) {
 
 func TestManyShortStretchesAreAllFound(t *testing.T) {
 	b := newBench(t, "")
-	var rows []Row
+	var rows []format.Row
 	var want []stretch
 	for i := range 40 {
 		p := b.payload(64)
@@ -110,7 +111,7 @@ func TestAPieceTooShortToReadDoesNotHideItsNeighbour(t *testing.T) {
 func TestAGapInOneCopySplitsIt(t *testing.T) {
 	b := newBench(t, "")
 	p := b.payload(64)
-	for _, gap := range [][]Row{b.noise(300), make([]Row, 300)} {
+	for _, gap := range [][]format.Row{b.noise(300), make([]format.Row, 300)} {
 		rows := slices.Concat(b.marked(p, 0, 60, 6), gap, b.marked(p, 360, 60, 6))
 		b.expect(b.decode(rows, Quick), 1, stretch{p, 0, 60, 0}, stretch{p, 360, 420, 360})
 	}
@@ -119,7 +120,7 @@ func TestAGapInOneCopySplitsIt(t *testing.T) {
 func TestMixedCopiesNameOneOfThem(t *testing.T) {
 	b := newBench(t, "")
 	for trial := range 20 {
-		p, q, start := b.payload(64), b.payload(64), b.IntN(period)
+		p, q, start := b.payload(64), b.payload(64), b.IntN(format.Period)
 		rows := b.add(b.marked(p, start, 90, 6), q, start, 6)
 		if trial%2 == 0 {
 			rows = b.marked(p, start, 90, 8)
@@ -143,7 +144,7 @@ func TestAKnownPayloadIsPlacedOnLessEvidence(t *testing.T) {
 	for _, next := range []struct {
 		start, rows, slack int
 		z                  float64
-	}{{30, 60, 0, 8}, {40000, 9, 0, 9}, {period - 3, 60, 20, 2}, {777, 250, 60, 1.1}, {9000, 2000, 60, 1}} {
+	}{{30, 60, 0, 8}, {40000, 9, 0, 9}, {format.Period - 3, 60, 20, 2}, {777, 250, 60, 1.1}, {9000, 2000, 60, 1}} {
 		rows := b.marked(p, next.start, next.rows, next.z)
 		b.expect(judge.Decode(Reading{Rows: rows}), next.slack, stretch{p, 0, next.rows, next.start})
 	}
@@ -159,7 +160,7 @@ func TestWeakRowsAreRead(t *testing.T) {
 		read := 0
 		for range 10 {
 			p := b.payload(test.bits)
-			if got := b.decode(b.marked(p, b.IntN(period), test.rows, test.z), Thorough); len(got) == 1 && got[0].Payload == p {
+			if got := b.decode(b.marked(p, b.IntN(format.Period), test.rows, test.z), Thorough); len(got) == 1 && got[0].Payload == p {
 				read++
 			}
 		}
@@ -173,7 +174,7 @@ func TestErrorsAreCounted(t *testing.T) {
 	b := newBench(t, "")
 	p := b.payload(64)
 	rows := b.marked(p, 9, 40, 10)
-	rows[7], rows[20], rows[30] = rows[1], rows[2], Row{}
+	rows[7], rows[20], rows[30] = rows[1], rows[2], format.Row{}
 	if got := b.decode(rows, Quick); len(got) != 1 || got[0].Errors != 2 {
 		t.Errorf("got %v, want 2 errors", got)
 	}
@@ -189,7 +190,7 @@ func TestOddRowsAreErasures(t *testing.T) {
 	}
 	b.expect(b.scheme.NewJudge(0).Decode(Reading{Rows: rows, Hypotheses: math.NaN(), Effort: 7}), 0, stretch{p, 0, 30, 9})
 	b.expect(b.decode(nil, Exhaustive), 0)
-	b.expect(b.decode(make([]Row, 600), Exhaustive), 0)
+	b.expect(b.decode(make([]format.Row, 600), Exhaustive), 0)
 }
 
 func TestDecodeIsDeterministic(t *testing.T) {

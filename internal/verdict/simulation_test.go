@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -47,16 +48,24 @@ func (b bench) payload(bits int) mark.Payload {
 	return p
 }
 
-func (b bench) sequence(p mark.Payload) Sequence {
-	q, err := b.scheme.Sequence(p)
+func (b bench) sequence(p mark.Payload) format.Sequence {
+	q, err := b.scheme.Format().Sequence(p)
 	if err != nil {
 		b.Fatal(err)
 	}
 	return q
 }
 
-func (b bench) noise(count int) []Row {
-	rows := make([]Row, count)
+func (b bench) word(p mark.Payload) *format.Word {
+	w, err := b.scheme.format.Code().(*format.MDS).Encode(p)
+	if err != nil {
+		b.Fatal(err)
+	}
+	return w
+}
+
+func (b bench) noise(count int) []format.Row {
+	rows := make([]format.Row, count)
 	for i := range rows {
 		for pattern := range rows[i] {
 			rows[i][pattern] = float32(b.NormFloat64())
@@ -66,7 +75,7 @@ func (b bench) noise(count int) []Row {
 }
 
 // add marks rows with a payload from source symbol start on.
-func (b bench) add(rows []Row, p mark.Payload, start int, z float64) []Row {
+func (b bench) add(rows []format.Row, p mark.Payload, start int, z float64) []format.Row {
 	q := b.sequence(p)
 	for i := range rows {
 		rows[i][q.At(start+i)] += float32(z)
@@ -74,20 +83,20 @@ func (b bench) add(rows []Row, p mark.Payload, start int, z float64) []Row {
 	return rows
 }
 
-func (b bench) marked(p mark.Payload, start, count int, z float64) []Row {
+func (b bench) marked(p mark.Payload, start, count int, z float64) []format.Row {
 	return b.add(b.noise(count), p, start, z)
 }
 
 // uneven returns rows like those of compressed video. Amplitudes are
 // exponential with the mean z, and each row has half of either neighbour taken
 // from it, which leaves negative peaks and correlated noise.
-func (b bench) uneven(p mark.Payload, start, count int, z float64) []Row {
+func (b bench) uneven(p mark.Payload, start, count int, z float64) []format.Row {
 	const deviation = 1.2247449 // of a row after the subtraction
 	q, frames := b.sequence(p), b.noise(count+2)
 	for i := range frames {
 		frames[i][q.At(start+i-1)] += float32(deviation * z * b.ExpFloat64())
 	}
-	rows := make([]Row, count)
+	rows := make([]format.Row, count)
 	for i := range rows {
 		for pattern := range rows[i] {
 			rows[i][pattern] = (frames[i+1][pattern] - (frames[i][pattern]+frames[i+2][pattern])/2) / deviation
@@ -96,7 +105,7 @@ func (b bench) uneven(p mark.Payload, start, count int, z float64) []Row {
 	return rows
 }
 
-func (b bench) decode(rows []Row, effort Effort) []Match {
+func (b bench) decode(rows []format.Row, effort Effort) []Match {
 	return b.scheme.NewJudge(1).Decode(Reading{Rows: rows, Effort: effort})
 }
 
@@ -109,14 +118,14 @@ func (b bench) hex(digits string) mark.Payload {
 }
 
 // averaged returns the mean of two copies that each have the amplitude z.
-func (b bench) averaged(p, q mark.Payload, start, count int, z float64) []Row {
+func (b bench) averaged(p, q mark.Payload, start, count int, z float64) []format.Row {
 	return b.add(b.marked(p, start, count, z/2), q, start, z/2)
 }
 
 // interleaved takes turns between two copies, a few rows at a time.
-func (b bench) interleaved(p, q mark.Payload, start, count int, z float64) []Row {
+func (b bench) interleaved(p, q mark.Payload, start, count int, z float64) []format.Row {
 	rows, turn := b.noise(count), 1+b.IntN(4)
-	copies := [2]Sequence{b.sequence(p), b.sequence(q)}
+	copies := [2]format.Sequence{b.sequence(p), b.sequence(q)}
 	for i := range rows {
 		rows[i][copies[i/turn%2].At(start+i)] += float32(z)
 	}
@@ -124,9 +133,17 @@ func (b bench) interleaved(p, q mark.Payload, start, count int, z float64) []Row
 }
 
 // spliced goes from one copy to the other somewhere, with no jump in the source.
-func (b bench) spliced(p, q mark.Payload, start, count int, z float64) []Row {
+func (b bench) spliced(p, q mark.Payload, start, count int, z float64) []format.Row {
 	cut := b.IntN(count)
 	return append(b.marked(p, start, cut, z), b.marked(q, start+cut, count-cut, z)...)
+}
+
+// expectShare is a floor on right answers, so that a decoder that finds nothing fails.
+func expectShare(t *testing.T, read, trials int, least float64) {
+	t.Helper()
+	if t.Logf("%d of %d were read", read, trials); trials == 0 || float64(read) < least*float64(trials) {
+		t.Errorf("fewer than %.0f%% were read", 100*least)
+	}
 }
 
 // expectOnly checks that every match names one of the payloads.

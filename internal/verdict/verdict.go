@@ -1,17 +1,12 @@
-// Package verdict turns payloads into symbols, and symbol scores into checked
-// verdicts. It knows nothing of media: video and audio both send a [Sequence]
-// and both hand their scores to a [Judge]. docs/verdict.md has the reasoning.
+// Package verdict turns rows of symbol scores into checked payloads. It knows
+// nothing of media: video and sound both hand their rows to a [Judge].
+// docs/verdict.md has the reasoning.
 package verdict
 
-import "github.com/cyclemark/cyclemark/mark"
-
-// Alphabet is the number of keyed patterns that a carrier chooses from for
-// each symbol, whatever the code.
-const Alphabet = 257
-
-// Row holds one symbol slot's score for each pattern, about N(0,1) on unmarked
-// media. A row of zeros is an erasure.
-type Row [Alphabet]float32
+import (
+	"github.com/cyclemark/cyclemark/internal/format"
+	"github.com/cyclemark/cyclemark/mark"
+)
 
 // Effort says how long a [Judge] may search rows that are not plain noise.
 type Effort int
@@ -23,9 +18,9 @@ const (
 	Exhaustive               // about 400 ms
 )
 
-// Reading is a run of consecutive symbol slots.
+// Reading is the rows of consecutive symbols.
 type Reading struct {
-	Rows []Row
+	Rows []format.Row
 	// Hypotheses is the number of timings and geometries that these rows were
 	// picked from by looking at their scores. Less than 1 counts as 1.
 	Hypotheses float64

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -15,7 +16,7 @@ type Options struct {
 	// Strength scales the added signal. Zero means 1, which is as much as the
 	// masking model allows.
 	Strength float64
-	// Hold makes each symbol last HoldFor(Hold) beats.
+	// Hold makes each symbol last format.AudioHold(Hold) superframes.
 	Hold int
 }
 
@@ -26,10 +27,10 @@ type Embedder struct {
 	hold    int
 	rate    float64
 	marker  *marker
-	guard   guard
+	limiter limiter
 
-	tracks        []track
-	origin        int64 // the stream's sample at index 0 of the tracks
+	channels      []channel
+	origin        int64 // the stream's sample at index 0 of the channels
 	taken, given  int64 // samples per channel, in and out
 	block         int   // the next one to mark
 	sent, carried int
@@ -48,15 +49,15 @@ func NewEmbedder(key mark.Key, symbols func(n int) int, s media.Sound, o Options
 	case !(o.Strength >= 0) || math.IsInf(o.Strength, 0):
 		return nil, fmt.Errorf("strength %v is not a positive number", o.Strength)
 	}
-	hold := HoldFor(o.Hold)
+	hold := format.AudioHold(o.Hold)
 	e := &Embedder{
-		symbols: symbols, hold: hold, rate: float64(s.SampleRate), guard: newGuard(s.SampleRate),
-		marker: newMarker(s, newPlanner(NewPatterns(key), float32(cmp.Or(o.Strength, 1)), hold)),
-		tracks: make([]track, s.Channels),
+		symbols: symbols, hold: hold, rate: float64(s.SampleRate), limiter: newLimiter(s.SampleRate),
+		marker:   newMarker(s, newPlanner(NewPatterns(key), float32(cmp.Or(o.Strength, 1)), hold)),
+		channels: make([]channel, s.Channels),
 	}
 	e.origin, _ = e.blockRange()
-	for i := range e.tracks {
-		e.tracks[i].source = make([]float32, -e.origin)
+	for i := range e.channels {
+		e.channels[i].source = make([]float32, -e.origin)
 	}
 	return e, nil
 }
@@ -77,13 +78,13 @@ func (e *Embedder) blockRange() (from, to int64) {
 // until the next call.
 func (e *Embedder) Process(in []float32) []float32 {
 	e.out = e.out[:0]
-	for channels := len(e.tracks); len(in) >= channels; {
+	for stride := len(e.channels); len(in) >= stride; {
 		_, need := e.blockRange()
-		count := min(len(in)/channels, int(need-e.taken))
-		for c := range e.tracks {
-			e.tracks[c].take(in[c:], channels, count)
+		count := min(len(in)/stride, int(need-e.taken))
+		for c := range e.channels {
+			e.channels[c].take(in[c:], stride, count)
 		}
-		in, e.taken = in[count*channels:], e.taken+int64(count)
+		in, e.taken = in[count*stride:], e.taken+int64(count)
 		if e.taken == need {
 			e.markBlock()
 		}
@@ -116,22 +117,22 @@ func (e *Embedder) Refusal() string {
 
 func (e *Embedder) markBlock() {
 	_, end := e.blockRange()
-	for c := range e.tracks {
-		t := &e.tracks[c]
+	for c := range e.channels {
+		t := &e.channels[c]
 		t.source, t.added = padded(t.source, int(end-e.origin)), padded(t.added, int(end-e.origin))
 	}
 	var b block
 	for i := range b.centres {
 		b.centres[i] = int(e.centre(e.block*blockHops-Margin+i) - e.origin)
 	}
-	first := e.block * blockBeats
-	for beat := range b.patterns {
-		b.patterns[beat] = e.symbols((first + beat) / e.hold)
+	first := e.block * blockSuperframes
+	for superframe := range b.patterns {
+		b.patterns[superframe] = e.symbols((first + superframe) / e.hold)
 	}
-	sounded := e.marker.mark(e.tracks, &b)
-	for beat := 0; beat < blockBeats && e.centre((first+beat+e.hold)*SymbolHops-1) < e.taken; beat += e.hold {
+	sounded := e.marker.mark(e.channels, &b)
+	for superframe := 0; superframe < blockSuperframes && e.centre((first+superframe+e.hold)*SuperframeHops-1) < e.taken; superframe += e.hold {
 		e.sent++
-		if b.carried[beat] {
+		if b.carried[superframe] {
 			e.carried++
 		}
 	}
@@ -144,15 +145,15 @@ func (e *Embedder) markBlock() {
 // that the next block does not look at.
 func (e *Embedder) release() {
 	settled := e.centre(e.block*blockHops) - int64(e.marker.transform.reach)
-	step := int64(e.guard.step)
-	ready := (settled/step - 1) * step // the guard looks one step ahead
+	step := int64(e.limiter.step)
+	ready := (settled/step - 1) * step // the limiter looks one step ahead
 	from, count := int(e.given-e.origin), int(min(ready, e.taken)-e.given)
-	channels, at := len(e.tracks), len(e.out)
+	channels, at := len(e.channels), len(e.out)
 	e.out = padded(e.out, at+count*channels)
 	origin, _ := e.blockRange()
-	for c := range e.tracks {
-		t := &e.tracks[c]
-		e.guard.hush(t, from, int(ready-e.origin))
+	for c := range e.channels {
+		t := &e.channels[c]
+		e.limiter.limit(t, from, int(ready-e.origin))
 		if count > 0 {
 			t.give(e.out[at+c:], channels, from, count)
 		}

@@ -5,9 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/cyclemark/cyclemark/internal/carrier/audio/soundtest"
 	"github.com/cyclemark/cyclemark/media"
-	"pgregory.net/rapid"
 )
 
 // testSymbols sends every pattern, and the one that is no Walsh row as symbol 1.
@@ -94,14 +95,14 @@ func TestFullScaleIsNeverPassed(t *testing.T) {
 }
 
 func TestSamplesThatAreNotSoundPassThroughAndCostNothing(t *testing.T) {
-	strays := []float32{float32(math.NaN()), float32(math.Inf(-1)), 1e30}
+	invalids := []float32{float32(math.NaN()), float32(math.Inf(-1)), 1e30}
 	source := soundtest.Noise(16000, 4, 1)
 	for i := 0; i < len(source.Samples); i += 5000 {
-		source.Samples[i] = strays[i%len(strays)]
+		source.Samples[i] = invalids[i%len(invalids)]
 	}
 	out, e := marked(t, source, Options{})
 	for i, v := range out.Samples {
-		if stray := i%5000 == 0; stray == IsSound(v) || stray && math.Float32bits(v) != math.Float32bits(source.Samples[i]) {
+		if invalid := i%5000 == 0; invalid == isSound(v) || invalid && math.Float32bits(v) != math.Float32bits(source.Samples[i]) {
 			t.Fatalf("sample %d went from %v to %v", i, source.Samples[i], v)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/internal/carrier/audio/soundtest"
 	"github.com/cyclemark/cyclemark/internal/dsp"
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -20,15 +20,15 @@ func testKey() mark.Key { return mark.KeyFromSecret([32]byte{}) }
 func TestPatternsArePinned(t *testing.T) {
 	p := NewPatterns(testKey())
 	if got, want := fmt.Sprint(p[:3]), "[[{6 9 -1} {5 18 1}] [{8 12 1} {12 25 1}] [{0 14 -1} {0 24 -1}]]"; got != want {
-		t.Errorf("the first slots are %s, want %s", got, want)
+		t.Errorf("the first chips are %s, want %s", got, want)
 	}
 	var signs []byte
-	for pattern := range verdict.Alphabet {
-		beat := dsp.NewMatrix(SymbolHops, Bins)
-		p.paint(beat, 0, pattern, 1)
-		for hop := range SymbolHops {
+	for pattern := range format.Alphabet {
+		superframe := dsp.NewMatrix(SuperframeHops, Bins)
+		p.paint(superframe, 0, pattern, 1)
+		for hop := range SuperframeHops {
 			for band := range Bands {
-				signs = append(signs, "-?+"[int(beat.Row(hop)[MiddleBin(band)])+1])
+				signs = append(signs, "-?+"[int(superframe.Row(hop)[MiddleBin(band)])+1])
 			}
 		}
 	}
@@ -39,8 +39,8 @@ func TestPatternsArePinned(t *testing.T) {
 
 func TestHoldsRoundDownToThoseOfTheFormat(t *testing.T) {
 	for asked, want := range map[int]int{-1: 1, 0: 1, 1: 1, 2: 2, 3: 2, 4: 4, 7: 4, 100: 4} {
-		if got := HoldFor(asked); got != want {
-			t.Errorf("HoldFor(%d) = %d, want %d", asked, got, want)
+		if got := format.AudioHold(asked); got != want {
+			t.Errorf("format.AudioHold(%d) = %d, want %d", asked, got, want)
 		}
 	}
 }
@@ -54,25 +54,25 @@ func randomMatrix(random *rand.Rand, rows int) dsp.Matrix {
 }
 
 func TestCorrelateEqualsAProductWithEachPattern(t *testing.T) {
-	p, residual := NewPatterns(testKey()), randomMatrix(rand.New(rand.NewPCG(1, 2)), SymbolHops)
+	p, residual := NewPatterns(testKey()), randomMatrix(rand.New(rand.NewPCG(1, 2)), SuperframeHops)
 	var c Correlations
 	p.Correlate(&c, residual, 0, 1)
 	for pattern, got := range c {
-		beat := residual.Like()
-		p.paint(beat, 0, pattern, 1)
-		if want := dsp.Dot(beat.Data, residual.Data); math.Abs(float64(got-want)) > 1e-3 {
+		superframe := residual.Like()
+		p.paint(superframe, 0, pattern, 1)
+		if want := dsp.Dot(superframe.Data, residual.Data); math.Abs(float64(got-want)) > 1e-3 {
 			t.Fatalf("pattern %d: got %v, want %v", pattern, got, want)
 		}
 	}
 }
 
 func TestScoresOfNoiseAreStandardNormalAndIgnoreTheSign(t *testing.T) {
-	const beats = 200
+	const superframes = 200
 	p, random := NewPatterns(testKey()), rand.New(rand.NewPCG(3, 4))
 	var sum, squares, high float64
-	for range beats {
-		var row, negated verdict.Row
-		residual := randomMatrix(random, SymbolHops)
+	for range superframes {
+		var row, negated format.Row
+		residual := randomMatrix(random, SuperframeHops)
 		p.Score(&row, residual, 0, 1)
 		dsp.Affine(residual.Data, residual.Data, -1, 0)
 		if p.Score(&negated, residual, 0, 1); row != negated {
@@ -85,7 +85,7 @@ func TestScoresOfNoiseAreStandardNormalAndIgnoreTheSign(t *testing.T) {
 			}
 		}
 	}
-	const n = beats * verdict.Alphabet
+	const n = superframes * format.Alphabet
 	if math.Abs(sum/n) > 0.03 || math.Abs(squares/n-1) > 0.05 || math.Abs(high/n-0.0228) > 0.003 {
 		t.Errorf("mean %.3f, variance %.3f, share above 2 %.4f; want 0, 1 and 0.0228", sum/n, squares/n, high/n)
 	}
@@ -127,25 +127,25 @@ func TestAPlainReaderFindsTheSymbolsWhereTheFormatPutsThem(t *testing.T) {
 	marked, _ := marked(t, soundtest.Noise(rate, 1.5, 2), Options{Hold: hold})
 	p := NewPatterns(testKey())
 	for symbol := 1; symbol < 6; symbol++ {
-		var slots [256]float64
-		for slot := range slots {
-			for beat := symbol * hold; beat < (symbol+1)*hold; beat++ {
-				for _, c := range p[slot] {
+		var chips [256]float64
+		for chip := range chips {
+			for superframe := symbol * hold; superframe < (symbol+1)*hold; superframe++ {
+				for _, c := range p[chip] {
 					level := func(hops int) (sum float64) {
 						for bin := 3 + 3*c.Band; bin < 6+3*c.Band; bin++ {
-							sum += math.Log(cmplx.Abs(plainBin(marked, int((float64(16*beat+c.Hop+hops)+0.5)*0.0065*rate+0.5), bin)))
+							sum += math.Log(cmplx.Abs(plainBin(marked, int((float64(16*superframe+c.Hop+hops)+0.5)*0.0065*rate+0.5), bin)))
 						}
 						return sum
 					}
-					slots[slot] += float64(c.Sign) * (level(0) - (level(-2)+level(2))/2)
+					chips[chip] += float64(c.Sign) * (level(0) - (level(-2)+level(2))/2)
 				}
 			}
 		}
 		best, most := 0, 0.0
-		for pattern := range verdict.Alphabet {
+		for pattern := range format.Alphabet {
 			var sum float64
-			for slot, v := range slots {
-				sum += v * float64(slotSign(pattern, slot))
+			for chip, v := range chips {
+				sum += v * float64(chipSign(pattern, chip))
 			}
 			if math.Abs(sum) > most {
 				best, most = pattern, math.Abs(sum)

@@ -4,23 +4,23 @@ import (
 	"slices"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/media"
 )
 
 // Sound is marked a block at a time. A block shares one budget of distortion, and
 // holds whole symbols.
 const (
-	blockBeats  = 4 * LongestHold
-	blockHops   = blockBeats * SymbolHops
-	blockFrames = blockHops + 2*Margin
+	blockSuperframes = 4 * format.MaxAudioHold
+	blockHops        = blockSuperframes * SuperframeHops
+	blockFrames      = blockHops + 2*Margin
 )
 
 // block says where a block's frames are, margins included, and what they send.
 type block struct {
-	centres  [blockFrames]int // indexes into the tracks
-	patterns [blockBeats]int
-	carried  [blockBeats]bool // whether the symbol that begins here reads back
+	centres  [blockFrames]int // indexes into the channels
+	patterns [blockSuperframes]int
+	carried  [blockSuperframes]bool // whether the symbol that begins here reads back
 }
 
 // marker computes the signal that is added to a block.
@@ -32,12 +32,12 @@ type marker struct {
 	transform *Transform
 	planner   *planner
 	weights   []float32 // of the channels in the mean
-	twins     []bool    // whether a channel is the same as the one before, and so needs no work
+	duplicate []bool    // whether a channel is the same as the one before, and so needs no work
 	unit      float32   // a block's Σ sample², for one of Σ bin energy
 
 	spectra          []Spectrum // by channel; Re then holds the channel's parts
 	mean, change     Spectrum
-	heard, cost      dsp.Matrix // the mean's energy, and what a gain of 1 on it would add
+	energy, cost     dsp.Matrix // the mean's energy, and what a gain of 1 on it would add
 	smoothed, shares dsp.Matrix
 	scratch          dsp.Matrix
 	fresh            [][]float32
@@ -47,54 +47,54 @@ type marker struct {
 func newMarker(s media.Sound, p *planner) *marker {
 	m := &marker{
 		transform: NewTransform(float64(s.SampleRate)), planner: p,
-		weights: make([]float32, s.Channels), twins: make([]bool, s.Channels),
+		weights: make([]float32, s.Channels), duplicate: make([]bool, s.Channels),
 		unit: float32(float64(s.SampleRate) * HopSeconds / windowPower),
 		mean: NewSpectrum(blockFrames), change: NewSpectrum(blockFrames), fresh: make([][]float32, s.Channels),
 	}
 	for range s.Channels {
 		m.spectra = append(m.spectra, NewSpectrum(blockFrames))
 	}
-	for _, matrix := range []*dsp.Matrix{&m.heard, &m.cost, &m.smoothed, &m.shares, &m.scratch} {
+	for _, matrix := range []*dsp.Matrix{&m.energy, &m.cost, &m.smoothed, &m.shares, &m.scratch} {
 		*matrix = m.mean.Re.Like()
 	}
 	return m
 }
 
-// mark adds a block's signal to the tracks' added, and sets b.carried. It reports
+// mark adds a block's signal to the channels' added, and sets b.carried. It reports
 // whether there was any sound.
-func (m *marker) mark(tracks []track, b *block) (sounded bool) {
-	from, to, each := b.centres[Margin], b.centres[Margin+blockHops], 1/float32(len(tracks))
+func (m *marker) mark(channels []channel, b *block) (sounded bool) {
+	from, to, each := b.centres[Margin], b.centres[Margin+blockHops], 1/float32(len(channels))
 	var source float32
-	for _, t := range tracks {
+	for _, t := range channels {
 		source += each * power(t.source[from:to])
 	}
 	if source == 0 {
 		return false
 	}
 	for c := range m.weights {
-		m.weights[c], m.twins[c] = each, c > 0 && slices.Equal(tracks[c].source, tracks[c-1].source)
+		m.weights[c], m.duplicate[c] = each, c > 0 && slices.Equal(channels[c].source, channels[c-1].source)
 	}
-	if len(tracks) == 2 {
+	if len(channels) == 2 {
 		// 2·source is Σ left² + right².
-		cross := dsp.Dot(tracks[0].source[from:to], tracks[1].source[from:to])
-		if Opposed(source+cross, source-cross) {
+		cross := dsp.Dot(channels[0].source[from:to], channels[1].source[from:to])
+		if opposed(source+cross, source-cross) {
 			m.weights[1] = -each
 		}
 	}
-	m.analyse(tracks, b)
-	budget := m.unit * m.planner.plan(m.heard, m.cost, source/m.unit, &b.patterns)
-	if m.add(tracks, b, budget) >= leastChange*leastChange*float32(to-from) {
-		m.readBack(tracks, b)
+	m.analyse(channels, b)
+	budget := m.unit * m.planner.plan(m.energy, m.cost, source/m.unit, &b.patterns)
+	if m.add(channels, b, budget) >= leastChange*leastChange*float32(to-from) {
+		m.readBack(channels, b)
 	}
 	return true
 }
 
 // add makes the planned change, with no more energy for each channel than the
 // budget, and returns that energy.
-func (m *marker) add(tracks []track, b *block, budget float32) float32 {
+func (m *marker) add(channels []channel, b *block, budget float32) float32 {
 	var spent float32
-	for c, t := range tracks {
-		if m.twins[c] {
+	for c, t := range channels {
+		if m.duplicate[c] {
 			m.fresh[c] = append(m.fresh[c][:0], m.fresh[c-1]...)
 		} else {
 			dsp.Mul(m.shares.Data, m.planner.gains.Data, m.spectra[c].Re.Data)
@@ -103,14 +103,14 @@ func (m *marker) add(tracks []track, b *block, budget float32) float32 {
 			m.fresh[c] = padded(m.fresh[c][:0], len(t.source))
 			m.transform.synthesise(m.fresh[c], m.change, Margin, b.centres[Margin:Margin+blockHops])
 		}
-		spent += power(m.fresh[c]) / float32(len(tracks))
+		spent += power(m.fresh[c]) / float32(len(channels))
 	}
 	// The plan only estimates what survives the overlap of frames.
 	scale := float32(1)
 	if spent > budget {
 		scale = sqrt(budget / spent)
 	}
-	for c, t := range tracks {
+	for c, t := range channels {
 		dsp.Mix(t.added, t.added, m.fresh[c], 1, scale)
 	}
 	return min(spent, budget)
@@ -120,24 +120,24 @@ func (m *marker) add(tracks []track, b *block, budget float32) float32 {
 // rounding: a sixth of a 16-bit step.
 const leastChange = 1.0 / 6 / 32768
 
-// analyse fills mean, heard and cost, and leaves each channel's parts in the Re
+// analyse fills mean, energy and cost, and leaves each channel's parts in the Re
 // of its spectrum.
-func (m *marker) analyse(tracks []track, b *block) {
-	each := 1 / float32(len(tracks))
+func (m *marker) analyse(channels []channel, b *block) {
+	each := 1 / float32(len(channels))
 	clear(m.mean.Re.Data)
 	clear(m.mean.Im.Data)
 	for c, s := range m.spectra {
-		if m.twins[c] {
+		if m.duplicate[c] {
 			copy(s.Re.Data, m.spectra[c-1].Re.Data)
 			copy(s.Im.Data, m.spectra[c-1].Im.Data)
 		} else {
-			m.transform.Analyse(s, tracks[c].source, b.centres[:])
+			m.transform.Analyse(s, channels[c].source, b.centres[:])
 		}
 		dsp.Mix(m.mean.Re.Data, m.mean.Re.Data, s.Re.Data, 1, m.weights[c])
 		dsp.Mix(m.mean.Im.Data, m.mean.Im.Data, s.Im.Data, 1, m.weights[c])
 	}
-	m.mean.Energy(m.heard)
-	copy(m.smoothed.Data, m.heard.Data)
+	m.mean.Energy(m.energy)
+	copy(m.smoothed.Data, m.energy.Data)
 	m.blur(m.smoothed)
 	dsp.Affine(m.smoothed.Data, m.smoothed.Data, 1, quietest/100)
 	clear(m.cost.Data)
@@ -151,7 +151,7 @@ func (m *marker) analyse(tracks []track, b *block) {
 		m.limit(s.Re, m.shares)
 		dsp.MulAdd(m.cost.Data, s.Re.Data, s.Re.Data)
 	}
-	dsp.Mul(m.cost.Data, m.cost.Data, m.heard.Data)
+	dsp.Mul(m.cost.Data, m.cost.Data, m.energy.Data)
 	dsp.Affine(m.cost.Data, m.cost.Data, each, 0)
 }
 
@@ -162,7 +162,7 @@ func (m *marker) limit(parts, energy dsp.Matrix) {
 	const slack = 2
 	most := m.scratch
 	averageBins(most, energy, 1)
-	averageBins(energy, m.heard, 1)
+	averageBins(energy, m.energy, 1)
 	dsp.Affine(energy.Data, energy.Data, 1.0/(slack*slack), quietest/100)
 	dsp.Div(most.Data, most.Data, energy.Data)
 	dsp.Sqrt(most.Data, most.Data)
@@ -185,17 +185,17 @@ func (m *marker) blur(v dsp.Matrix) {
 const clearScore = 2.5
 
 // readBack reads the marked block as a reader who knew its timing would.
-func (m *marker) readBack(tracks []track, b *block) {
-	m.mixed = padded(m.mixed[:0], len(tracks[0].source))
-	for c, t := range tracks {
+func (m *marker) readBack(channels []channel, b *block) {
+	m.mixed = padded(m.mixed[:0], len(channels[0].source))
+	for c, t := range channels {
 		dsp.Mix3(m.mixed, m.mixed, t.source, t.added, 1, m.weights[c], m.weights[c])
 	}
 	m.transform.Analyse(m.mean, m.mixed, b.centres[:])
-	m.mean.Energy(m.heard)
-	m.planner.listen(m.heard)
-	var scores verdict.Row
-	for beat := 0; beat < blockBeats; beat += m.planner.hold {
-		m.planner.heard[beat].Score(&scores)
-		b.carried[beat] = scores[b.patterns[beat]] >= max(clearScore, slices.Max(scores[:]))
+	m.mean.Energy(m.energy)
+	m.planner.correlate(m.energy)
+	var scores format.Row
+	for superframe := 0; superframe < blockSuperframes; superframe += m.planner.hold {
+		m.planner.correlations[superframe].Score(&scores)
+		b.carried[superframe] = scores[b.patterns[superframe]] >= max(clearScore, slices.Max(scores[:]))
 	}
 }

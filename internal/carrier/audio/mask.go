@@ -19,8 +19,8 @@ const (
 	// The share of its own energy that a sound hides: a steady tone −36 dB, noise
 	// about −9 dB, and nothing more than −6 dB.
 	toneHides, noiseHides, mostHidden = 0.00025, 0.125, 0.25
-	// noiseWobble is the mean wobble of noise: see hidden.
-	noiseWobble = 0.28
+	// noiseUnpredictability is the mean unpredictability of noise: see hidden.
+	noiseUnpredictability = 0.28
 	// steepestRise is the most by which the threshold grows in a hop. Masking
 	// hardly precedes a sound.
 	steepestRise = 2
@@ -74,7 +74,7 @@ func (m *masker) threshold(dst, energy dsp.Matrix) {
 }
 
 // hidden returns the energy that each bin hides, before that spreads. A tone is
-// told from noise by its wobble: the squared second difference of the amplitude
+// told from noise by its unpredictability: the squared second difference of the amplitude
 // from frame to frame, as a share of the energy, over seven frames.
 func (m *masker) hidden(energy dsp.Matrix) dsp.Matrix {
 	a, b, c := m.a, m.b, m.c
@@ -85,7 +85,7 @@ func (m *masker) hidden(energy dsp.Matrix) dsp.Matrix {
 	alongTime(b, a, 2, third, third)
 	alongTime(a, energy, 1, third, third)
 	alongTime(c, a, 2, third, third)
-	dsp.Affine(c.Data, c.Data, noiseWobble, quietest)
+	dsp.Affine(c.Data, c.Data, noiseUnpredictability, quietest)
 	dsp.Div(b.Data, b.Data, c.Data)
 	dsp.Mul(b.Data, b.Data, b.Data)
 	dsp.Clamp(b.Data, b.Data, noiseHides, toneHides, toneHides, mostHidden)

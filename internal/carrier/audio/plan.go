@@ -10,12 +10,12 @@ import (
 // Ratios are of the source's energy to the added energy, in decibels.
 const (
 	usualRatio  = 30.8 // in a block
-	leastRatio  = 26.4 // in a block that usualRatio leaves short of wantedYield
+	leastRatio  = 26.4 // in a block that usualRatio leaves short of wantedScore
 	octaveRatio = 16   // in every octave of a block
-	wantedYield = 4
+	wantedScore = 4
 
 	// deepestGain is the largest gain on a bin. Above trebleHertz, where codecs keep
-	// less, it falls in proportion to the frequency, and energy counts as dearer.
+	// less, it falls in proportion to the frequency, and energy costs more.
 	deepestGain = 0.4
 	trebleHertz = 3000
 )
@@ -32,25 +32,25 @@ type planner struct {
 	whitener *Whitener
 	masker   *masker
 
-	heard [blockBeats]Correlations // by listen; a symbol's are at its first beat
-	norms [blockBeats]float32      // of each beat on its own
+	correlations [blockSuperframes]Correlations // by correlate; a symbol's are at its first superframe
+	norms        [blockSuperframes]float32      // of each superframe on its own
 
-	// A bin's depth d, the size of its gain, is given by 1/d² = stiffness + level·price.
-	stiffness, price, depth dsp.Matrix
-	gains                   dsp.Matrix // the result
-	residual, scratch, ones dsp.Matrix
-	limits, thrift          [Bins]float32 // by bin: the least stiffness, and a factor on the price
+	// A bin's depth d, the size of its gain, is given by 1/d² = maskTerm + level·costTerm.
+	maskTerm, costTerm, depth dsp.Matrix
+	gains                     dsp.Matrix // the result
+	residual, scratch, ones   dsp.Matrix
+	limits, trebleCost        [Bins]float32 // by bin: the least maskTerm, and a factor on the costTerm
 }
 
 func newPlanner(patterns *Patterns, strength float32, hold int) *planner {
 	p := &planner{patterns: patterns, strength: strength, hold: hold, whitener: NewWhitener(blockFrames), masker: newMasker(blockFrames)}
-	for _, m := range []*dsp.Matrix{&p.stiffness, &p.price, &p.depth, &p.gains, &p.residual, &p.scratch, &p.ones} {
+	for _, m := range []*dsp.Matrix{&p.maskTerm, &p.costTerm, &p.depth, &p.gains, &p.residual, &p.scratch, &p.ones} {
 		*m = dsp.NewMatrix(blockFrames, Bins)
 	}
 	dsp.Affine(p.ones.Data, p.ones.Data, 0, 1)
 	for bin := range Bins {
 		treble := max(1, float32(bin)*BinHertz/trebleHertz)
-		p.limits[bin], p.thrift[bin] = treble*treble/(deepestGain*deepestGain), treble*treble*treble
+		p.limits[bin], p.trebleCost[bin] = treble*treble/(deepestGain*deepestGain), treble*treble*treble
 		if bin < firstBin || bin >= endBin {
 			p.limits[bin] = 1e12
 		}
@@ -64,34 +64,34 @@ func body(m dsp.Matrix) []float32 { return m.Data[Margin*Bins : (Margin+blockHop
 // below returns the energy ratio that lies so many decibels below 1.
 func below(decibels float64) float32 { return float32(math.Pow(10, -decibels/10)) }
 
-// listen correlates a block's symbols as the reader does.
-func (p *planner) listen(energy dsp.Matrix) {
+// correlate correlates a block's symbols as the reader does.
+func (p *planner) correlate(energy dsp.Matrix) {
 	p.whitener.Residual(p.residual, energy, 1)
-	for beat := range p.heard {
-		p.patterns.Correlate(&p.heard[beat], p.residual, float64(Margin+beat*SymbolHops), 1)
-		p.norms[beat] = p.heard[beat].Norm()
-		if first := beat - beat%p.hold; first != beat {
-			p.heard[first].Add(&p.heard[beat])
+	for superframe := range p.correlations {
+		p.patterns.Correlate(&p.correlations[superframe], p.residual, float64(Margin+superframe*SuperframeHops), 1)
+		p.norms[superframe] = p.correlations[superframe].Norm()
+		if first := superframe - superframe%p.hold; first != superframe {
+			p.correlations[first].Add(&p.correlations[superframe])
 		}
 	}
 }
 
-// plan fills p.gains and returns the energy that they may add. heard is the energy
+// plan fills p.gains and returns the energy that they may add. energy is the energy
 // that the reader will see, cost what a gain of 1 adds in each bin, and source
 // the whole energy of the block, at all frequencies.
-func (p *planner) plan(heard, cost dsp.Matrix, source float32, patterns *[blockBeats]int) (budget float32) {
-	p.listen(heard)
-	p.appraise(cost, source)
+func (p *planner) plan(energy, cost dsp.Matrix, source float32, patterns *[blockSuperframes]int) (budget float32) {
+	p.correlate(energy)
+	p.setTerms(cost, source)
 	budget = source * below(usualRatio)
-	p.fill(cost, budget)
-	if yield := p.meanYield(); yield < wantedYield {
-		budget *= min(wantedYield*wantedYield/(yield*yield), below(leastRatio-usualRatio))
-		p.fill(cost, budget)
+	p.waterFill(cost, budget)
+	if score := p.meanScore(); score < wantedScore {
+		budget *= min(wantedScore*wantedScore/(score*score), below(leastRatio-usualRatio))
+		p.waterFill(cost, budget)
 	}
-	for beat, pattern := range patterns {
-		// With the sign that the sound already leans to, it helps and never hinders.
-		lean := p.heard[beat-beat%p.hold][pattern]
-		p.patterns.paint(p.gains, Margin+beat*SymbolHops, pattern, float32(math.Copysign(1, float64(lean))))
+	for superframe, pattern := range patterns {
+		// Informed embedding: with the sign of the host's own correlation, the host helps.
+		host := p.correlations[superframe-superframe%p.hold][pattern]
+		p.patterns.paint(p.gains, Margin+superframe*SuperframeHops, pattern, float32(math.Copysign(1, float64(host))))
 	}
 	dsp.Mul(p.gains.Data, p.gains.Data, p.depth.Data)
 	p.trimOctaves(cost)
@@ -99,31 +99,32 @@ func (p *planner) plan(heard, cost dsp.Matrix, source float32, patterns *[blockB
 	return budget * p.strength * p.strength
 }
 
-// appraise sets each bin's stiffness from the masking threshold, and its price
+// setTerms sets each bin's maskTerm from the masking threshold, and its costTerm
 // from the energy that changing it adds.
-func (p *planner) appraise(cost dsp.Matrix, source float32) {
-	p.masker.threshold(p.stiffness, cost)
+func (p *planner) setTerms(cost dsp.Matrix, source float32) {
+	p.masker.threshold(p.maskTerm, cost)
 	averageBins(p.scratch, cost, 1)
-	alongTime(p.price, p.scratch, 1, third, third)
-	dsp.Mix(p.price.Data, p.price.Data, cost.Data, 0.5, 0.5)
-	dsp.Affine(p.stiffness.Data, p.stiffness.Data, 1, quietest/1000)
-	dsp.Div(p.stiffness.Data, p.price.Data, p.stiffness.Data)
+	alongTime(p.costTerm, p.scratch, 1, third, third)
+	dsp.Mix(p.costTerm.Data, p.costTerm.Data, cost.Data, 0.5, 0.5)
+	dsp.Affine(p.maskTerm.Data, p.maskTerm.Data, 1, quietest/1000)
+	dsp.Div(p.maskTerm.Data, p.costTerm.Data, p.maskTerm.Data)
 	// Depth in inverse proportion to energy buys the most score with a given distortion.
-	dsp.Clamp(p.price.Data, p.price.Data, 1/(source+quietest), 0, 1e-12, 1e3)
-	dsp.Mul(p.price.Data, p.price.Data, p.price.Data)
+	dsp.Clamp(p.costTerm.Data, p.costTerm.Data, 1/(source+quietest), 0, 1e-12, 1e3)
+	dsp.Mul(p.costTerm.Data, p.costTerm.Data, p.costTerm.Data)
 	for frame := range blockFrames {
-		dsp.Mix(p.stiffness.Row(frame), p.stiffness.Row(frame), p.limits[:], 1, 1)
-		dsp.Mul(p.price.Row(frame), p.price.Row(frame), p.thrift[:])
+		dsp.Mix(p.maskTerm.Row(frame), p.maskTerm.Row(frame), p.limits[:], 1, 1)
+		dsp.Mul(p.costTerm.Row(frame), p.costTerm.Row(frame), p.trebleCost[:])
 	}
 }
 
-// fill sets the depths at the lowest level that keeps to the budget.
-func (p *planner) fill(cost dsp.Matrix, budget float32) {
+// waterFill is water-filling: it bisects for the lowest Lagrange multiplier, level,
+// at which the depths d = 1/√(maskTerm + level·costTerm) keep Σ cost·d² in budget.
+func (p *planner) waterFill(cost dsp.Matrix, budget float32) {
 	depth := body(p.depth)
 	low, high := 5.0, 35.0 // the level's logarithm
 	for range 9 {
 		level := (low + high) / 2
-		dsp.Mix(depth, body(p.stiffness), body(p.price), 1, float32(math.Exp(level)))
+		dsp.Mix(depth, body(p.maskTerm), body(p.costTerm), 1, float32(math.Exp(level)))
 		dsp.Div(depth, p.ones.Data, depth)
 		if keptEnergy*dsp.Dot(depth, body(cost)) > budget {
 			low = level
@@ -134,14 +135,14 @@ func (p *planner) fill(cost dsp.Matrix, budget float32) {
 	dsp.Sqrt(depth, depth)
 }
 
-// meanYield estimates by how many standard deviations the depths raise the true
-// pattern's correlation, in the beats that are not silent.
-func (p *planner) meanYield() float32 {
-	const size = SymbolHops * Bins
+// meanScore estimates by how many standard deviations the depths raise the true
+// pattern's correlation, in the superframes that are not silent.
+func (p *planner) meanScore() float32 {
+	const size = SuperframeHops * Bins
 	var sum, count float32
-	for beat, norm := range p.norms {
+	for superframe, norm := range p.norms {
 		if norm > 0 {
-			sum += keptScore * dsp.Dot(body(p.depth)[beat*size:][:size], body(p.whitener.weight)[beat*size:]) / norm
+			sum += keptScore * dsp.Dot(body(p.depth)[superframe*size:][:size], body(p.whitener.weight)[superframe*size:]) / norm
 			count++
 		}
 	}

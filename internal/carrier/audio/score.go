@@ -5,48 +5,48 @@ import (
 	"sync"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 )
 
-// Faintest is the least norm of a beat that is not an erasure. Marked sound
+// Faintest is the least norm of a superframe that is not an erasure. Marked sound
 // gives 10 to 40.
 const Faintest = 0.05
 
 // Correlations holds the correlation of a residual with each pattern. Those of
-// the beats of one symbol add.
-type Correlations [verdict.Alphabet]float32
+// the superframes of one symbol add.
+type Correlations [format.Alphabet]float32
 
-// Correlate fills dst for a beat whose frames are the rows of the residual from
+// Correlate fills dst for a superframe whose frames are the rows of the residual from
 // row on, step apart, rounded down.
 func (p *Patterns) Correlate(dst *Correlations, residual dsp.Matrix, row, step float64) {
-	var frames [SymbolHops][]float32
+	var frames [SuperframeHops][]float32
 	for hop := range frames {
 		frames[hop] = residual.Row(int(row + float64(hop)*step))
 	}
 	var bent float32
-	for slot := range p {
-		low, high := &p[slot][0], &p[slot][1]
+	for chip := range p {
+		low, high := &p[chip][0], &p[chip][1]
 		a, b := low.bins(frames[low.Hop]), high.bins(frames[high.Hop])
-		dst[slot] = low.Sign*(a[0]+a[1]+a[2]) + high.Sign*(b[0]+b[1]+b[2])
-		bent += dst[slot] * slotSign(Slots, slot)
+		dst[chip] = low.Sign*(a[0]+a[1]+a[2]) + high.Sign*(b[0]+b[1]+b[2])
+		bent += dst[chip] * chipSign(Chips, chip)
 	}
-	dst[Slots] = bent
-	dsp.Walsh(dst[:Slots])
+	dst[Chips] = bent
+	dsp.Walsh(dst[:Chips])
 }
 
 // Score is Correlate followed by [Correlations.Score].
-func (p *Patterns) Score(scores *verdict.Row, residual dsp.Matrix, row, step float64) (norm float32) {
+func (p *Patterns) Score(scores *format.Row, residual dsp.Matrix, row, step float64) (norm float32) {
 	var c Correlations
 	p.Correlate(&c, residual, row, step)
 	return c.Score(scores)
 }
 
-// Add adds the correlations of another beat.
+// Add adds the correlations of another superframe.
 func (c *Correlations) Add(other *Correlations) { dsp.Mix(c[:], c[:], other[:], 1, 1) }
 
 // Norm returns the standard deviation of the correlations, or zero for an erasure.
 func (c *Correlations) Norm() float32 {
-	if norm := sqrt(power(c[:Slots]) / Slots); norm > Faintest {
+	if norm := sqrt(power(c[:Chips]) / Chips); norm > Faintest {
 		return norm
 	}
 	return 0
@@ -55,9 +55,9 @@ func (c *Correlations) Norm() float32 {
 // Score turns the correlations into scores, and returns their Norm. A pattern may
 // be sent with either sign, so a score is the correlation's size, mapped to be
 // standard normal again on unmarked sound.
-func (c *Correlations) Score(scores *verdict.Row) (norm float32) {
+func (c *Correlations) Score(scores *format.Row) (norm float32) {
 	if norm = c.Norm(); norm == 0 {
-		*scores = verdict.Row{}
+		*scores = format.Row{}
 		return 0
 	}
 	table, scale := foldTable(), foldSteps/norm

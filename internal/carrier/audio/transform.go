@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
-	"github.com/mjibson/go-dsp/window"
 )
 
 // Spectrum is a short-time spectrum, one frame to a row and Bins to a frame.
@@ -21,12 +20,13 @@ func (s Spectrum) Energy(dst dsp.Matrix) {
 	dsp.MulAdd(dst.Data, s.Im.Data, s.Im.Data)
 }
 
-// Transform moves between samples at one rate and the format's spectrum.
+// Transform is the STFT and its inverse, between samples at one rate and the
+// format's spectrum.
 //
 // The format is in seconds and hertz, so a frame is rarely a length that an FFT
 // likes, and only the bins below 8 kHz are wanted. A matrix product does that
-// at any rate, and the window's symmetry halves it. A Transform is not safe for
-// concurrent use.
+// at any rate, and the window's symmetry halves it; BenchmarkSTFT has it beside
+// go-dsp's FFT. A Transform is not safe for concurrent use.
 type Transform struct {
 	reach              int        // samples on each side of a frame's centre, the centre included
 	cos, sin           dsp.Matrix // reach × Bins
@@ -49,10 +49,10 @@ func NewTransform(rate float64) *Transform {
 	reach := int(math.Ceil(half))
 	t := &Transform{reach: reach, rate: rate, cos: dsp.NewMatrix(reach, Bins), sin: dsp.NewMatrix(reach, Bins)}
 	t.even, t.odd = dsp.NewMatrix(frameBatch, reach), dsp.NewMatrix(frameBatch, reach)
-	hann := hannHalf(half, reach)
 	usable := min(Bins, int(rate/2/BinHertz))
 	for n := range reach {
-		weight := hann[n] / half
+		// The Hann window ends half samples from its centre, which is rarely a whole number.
+		weight := (1 + math.Cos(math.Pi*float64(n)/half)) / 2 / half
 		if n == 0 {
 			weight /= 2 // folding counts the centre twice
 		}
@@ -64,18 +64,6 @@ func NewTransform(rate float64) *Transform {
 		}
 	}
 	return t
-}
-
-// hannHalf returns n samples of a Hann window, from its centre outward. The
-// window ends half samples from the centre, which need not be a whole number.
-func hannHalf(half float64, n int) []float64 {
-	const points = 2048
-	table, out := window.Hann(2*points + 1)[points:], make([]float64, n)
-	for i := range out {
-		whole, part := math.Modf(float64(i) / half * points)
-		out[i] = table[int(whole)]*(1-part) + table[min(int(whole)+1, points)]*part
-	}
-	return out
 }
 
 // Reach is the number of samples that a frame needs on each side of its centre.
@@ -98,7 +86,8 @@ func (t *Transform) Analyse(dst Spectrum, samples []float32, centres []int) {
 	}
 }
 
-// synthesise adds to samples the sound of the frames of src from row on.
+// synthesise adds to samples the sound of the frames of src from row on, by
+// weighted overlap-add.
 func (t *Transform) synthesise(samples []float32, src Spectrum, row int, centres []int) {
 	if t.cosBack.Data == nil {
 		t.cosBack, t.sinBack = t.inverse(t.cos), t.inverse(t.sin)
@@ -109,7 +98,7 @@ func (t *Transform) synthesise(samples []float32, src Spectrum, row int, centres
 		dsp.MatMul(t.even.Part(0, 0, n, t.reach), src.Re.Part(row+first, 0, n, Bins), t.cosBack)
 		dsp.MatMul(t.odd.Part(0, 0, n, t.reach), src.Im.Part(row+first, 0, n, Bins), t.sinBack)
 		before := samples[batch[0]-t.reach+1 : last+1]
-		t.backward = sized(t.backward, len(before))
+		t.backward = dsp.Resized(t.backward, len(before))
 		clear(t.backward)
 		for i, c := range batch {
 			right, left := samples[c:c+t.reach], t.backward[last-c:last-c+t.reach]
@@ -128,16 +117,8 @@ func (t *Transform) inverse(basis dsp.Matrix) dsp.Matrix {
 	return back
 }
 
-// sized returns buffer with length n and any contents.
-func sized(buffer []float32, n int) []float32 {
-	if cap(buffer) < n {
-		return make([]float32, n, n+n/8)
-	}
-	return buffer[:n]
-}
-
 func reverse(dst, src []float32) []float32 {
-	dst = sized(dst, len(src))
+	dst = dsp.Resized(dst, len(src))
 	for i, v := range src {
 		dst[len(dst)-1-i] = v
 	}

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/keystream"
-	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -23,12 +23,12 @@ func vectorKey() mark.Key {
 	return mark.KeyFromSecret(secret)
 }
 
-// drawnCells gives each cell's slot and sign, in the order in which they are drawn.
+// drawnCells gives each cell's chip and sign, in the order in which they are drawn.
 func drawnCells(p *Patterns) []string {
-	cells := make([]string, Bands*SymbolHops)
-	for slot := range p {
-		for _, c := range p[slot] {
-			cells[c.Band*SymbolHops+c.Hop] = fmt.Sprint(slot, c.Sign)
+	cells := make([]string, Bands*SuperframeHops)
+	for chip := range p {
+		for _, c := range p[chip] {
+			cells[c.Band*SuperframeHops+c.Hop] = fmt.Sprint(chip, c.Sign)
 		}
 	}
 	return cells
@@ -40,7 +40,7 @@ func TestKnownCells(t *testing.T) {
 		{"252 1", "74 -1", "53 1", "46 1"},
 		{"102 1", "158 1", "248 1", "119 1"},
 	} {
-		if got := cells[half*Slots:][:len(want)]; !slices.Equal(got, want) {
+		if got := cells[half*Chips:][:len(want)]; !slices.Equal(got, want) {
 			t.Errorf("half %d begins %q, want %q", half, got, want)
 		}
 	}
@@ -56,12 +56,12 @@ func TestKnownLayoutDigest(t *testing.T) {
 
 func TestKnownSignsOfTheLowestBand(t *testing.T) {
 	for pattern, want := range map[int]string{72: "+-+----+++------", 256: "+---+-++-+-+----"} {
-		beat := dsp.NewMatrix(SymbolHops, Bins)
-		NewPatterns(vectorKey()).paint(beat, 0, pattern, 1)
+		superframe := dsp.NewMatrix(SuperframeHops, Bins)
+		NewPatterns(vectorKey()).paint(superframe, 0, pattern, 1)
 		for bin := 3; bin <= 5; bin++ {
 			var got []byte
-			for hop := range SymbolHops {
-				got = append(got, "-?+"[int(beat.Row(hop)[bin])+1])
+			for hop := range SuperframeHops {
+				got = append(got, "-?+"[int(superframe.Row(hop)[bin])+1])
 			}
 			if string(got) != want {
 				t.Errorf("pattern %d has %s in bin %d, want %s", pattern, got, bin, want)
@@ -83,7 +83,7 @@ func TestKnownCodeSymbols(t *testing.T) {
 		{"", "symbol labels", block + block + block + block, 257, []int{5, 106, 122, 10, 232, 15, 17, 163}},
 		{"bch:31,21", "symbol labels/bch:31,21", "4d2", 2, []int{1, 1, 0, 0, 0, 1, 0, 0}},
 	} {
-		scheme, err := verdict.NewScheme(vectorKey(), test.spec)
+		scheme, err := format.NewScheme(vectorKey(), test.spec)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -95,7 +95,7 @@ func TestKnownCodeSymbols(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		patterns := keystream.New(vectorKey(), test.labels).Perm(verdict.Alphabet)
+		patterns := keystream.New(vectorKey(), test.labels).Perm(format.Alphabet)
 		var got []int
 		for _, n := range []int{0, 1, 2, 3, 257, 258, 41700, 66047} {
 			got = append(got, slices.Index(patterns, sequence.At(n))%test.alphabet)

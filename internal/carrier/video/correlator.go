@@ -4,12 +4,13 @@ import (
 	"math"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/format"
 )
 
 // Correlation is what one residual holds of the signals. Correlations add.
 type Correlation struct {
 	// Scores has one entry for each pattern.
-	Scores [Patterns]float32
+	Scores [format.Alphabet]float32
 	// Pilot points the way that the pilot was turned.
 	Pilot complex64
 }
@@ -41,7 +42,8 @@ func NewCorrelator(s *Signals, g Grid, v View) *Correlator {
 	return c
 }
 
-// Correlate returns the correlation of a residual.
+// Correlate despreads a residual: a DCT, the keyed signs, and a Walsh–Hadamard
+// transform, which is the matched filter of all patterns at once.
 func (c *Correlator) Correlate(residual dsp.Matrix) Correlation {
 	out := Correlation{Pilot: complex(dsp.Dot(residual.Data, c.pilot[0].Data), dsp.Dot(residual.Data, c.pilot[1].Data))}
 	if c.straightener != nil {

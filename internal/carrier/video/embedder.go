@@ -32,7 +32,7 @@ type Embedder struct {
 	pilot                      [2]dsp.Matrix // with the label
 	spectrum, between, pattern dsp.Matrix
 	change                     dsp.Matrix
-	painter                    painter
+	upsampler                  upsampler
 }
 
 // NewEmbedder returns an Embedder that shows pattern symbols(n) as symbol n.
@@ -69,7 +69,7 @@ func (e *Embedder) Mark(f media.Frame) {
 		e.carried, e.lastCarried = e.carried+1, n
 	}
 	dsp.Mul(e.change.Data, e.pattern.Data, amplitude.Data)
-	e.painter.paint(f.Planes, e.change)
+	e.upsampler.add(f.Planes, e.change)
 }
 
 // Symbols returns how many symbols have been sent, and how many of those had a
@@ -78,7 +78,8 @@ func (e *Embedder) Symbols() (sent, carried int) {
 	return (e.frames + e.framesPerSymbol - 1) / e.framesPerSymbol, e.carried
 }
 
-// draw sets pattern to symbol n and its pilot, with a mean square of 1.
+// draw sets pattern to symbol n and its pilot, with a mean square of 1. The symbol
+// is spread as sᵢ·Walsh(row, binᵢ) over the coefficients, then an inverse DCT.
 func (e *Embedder) draw(n int) {
 	row := e.signals.rows[e.symbols(n)]
 	for _, c := range e.signals.coefficients {
@@ -92,15 +93,15 @@ func (e *Embedder) draw(n int) {
 	dsp.Mix3(e.pattern.Data, e.pattern.Data, e.pilot[0].Data, e.pilot[1].Data, float32(scale), float32(cos), float32(sin))
 }
 
-// painter enlarges a change from the grid and adds it to a frame.
-type painter struct {
+// upsampler enlarges a change from the grid and adds it to a frame.
+type upsampler struct {
 	width, height int
 	across        dsp.Across
 	down          []dsp.Taps
 	wide          dsp.Matrix // the grid's rows, the frame's columns
 }
 
-func (p *painter) paint(planes []media.Plane, change dsp.Matrix) {
+func (p *upsampler) add(planes []media.Plane, change dsp.Matrix) {
 	if first := planes[0]; first.Width != p.width || first.Height != p.height {
 		p.width, p.height = first.Width, first.Height
 		p.across = dsp.NewAcross(dsp.ResizeTaps(change.Cols, p.width))

@@ -1,4 +1,5 @@
-// Package video is the picture's carrier: the keyed patterns and pilot that
+// Package video is the picture's carrier, direct-sequence spread spectrum on DCT
+// coefficients: the keyed patterns and pilot that
 // make up the format, the embedder that hides them, and the filters that bring
 // them out again. docs/format.md specifies the signal.
 package video
@@ -6,6 +7,7 @@ package video
 import (
 	"math"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/keystream"
 	"github.com/cyclemark/cyclemark/mark"
 )
@@ -15,8 +17,6 @@ import (
 const (
 	// TileCells is the number of cells across the short side of the source.
 	TileCells = 128
-	// Patterns is the number of symbol patterns.
-	Patterns = 257
 	// PilotPeriod is the number of symbols in which the pilot turns once.
 	PilotPeriod = 6
 	// PilotWaves is the number of plane waves in the pilot.
@@ -42,7 +42,7 @@ const (
 // Signals are the patterns and the pilot of one key. They are read-only.
 type Signals struct {
 	coefficients []coefficient
-	rows         [Patterns]int // the Walsh row of each pattern
+	rows         [format.Alphabet]int // the Walsh row of each pattern
 	Pilot        [PilotWaves]Wave
 	// Labels holds each label's waves. Labels differ only in their phases.
 	Labels [labelCount][LabelWaves]Wave

@@ -17,9 +17,9 @@ const (
 	maxAmplitude = 3.5
 	// flatAmplitude is the most that a place with no detail may get.
 	flatAmplitude = 0.35
-	// wantedClarity is the predicted ratio of mark to noise beyond which a frame
+	// wantedSNR is the predicted ratio of mark to noise beyond which a frame
 	// gets no more; it leaves a score of about 5 after x264 at CRF 30.
-	wantedClarity = 0.45
+	wantedSNR = 0.45
 	// leastGain bounds how far the prediction is trusted.
 	leastGain = 0.7
 	// A mask begins at an activity, its knee, and has its slope one level above.
@@ -40,15 +40,15 @@ type masker struct {
 	picture, before  dsp.Matrix
 	activity, noise  dsp.Matrix
 	sparse, wide     dsp.Matrix
-	room             dsp.Matrix
+	headroom         dsp.Matrix
 	ones, scratch    dsp.Matrix
 }
 
 func newMasker(g Grid, o Options) *masker {
 	m := &masker{strength: float32(cmp.Or(o.Strength, 1)), shrinker: NewShrinker(g)}
 	// A longer hold is asked for to survive harsher treatment.
-	m.wanted = wantedClarity * float32(max(o.Hold, 1))
-	for _, matrix := range []*dsp.Matrix{&m.picture, &m.before, &m.activity, &m.noise, &m.sparse, &m.wide, &m.room, &m.ones, &m.scratch} {
+	m.wanted = wantedSNR * float32(max(o.Hold, 1))
+	for _, matrix := range []*dsp.Matrix{&m.picture, &m.before, &m.activity, &m.noise, &m.sparse, &m.wide, &m.headroom, &m.ones, &m.scratch} {
 		*matrix = g.NewMatrix()
 	}
 	dsp.Affine(m.ones.Data, m.ones.Data, 0, 1)
@@ -62,7 +62,7 @@ func (m *masker) amplitude(p media.Plane) (mask dsp.Matrix, carries bool) {
 	m.shrinker.Shrink(m.picture, p)
 	m.measureActivity(p)
 	m.predictNoise(p)
-	m.measureRoom(p)
+	m.measureHeadroom(p)
 	knee := m.pickTexture()
 	m.shape(m.sparse, sparseSlope, 0)
 	dsp.Affine(m.wide.Data, m.activity.Data, 1, -wideKnee)
@@ -72,8 +72,8 @@ func (m *masker) amplitude(p media.Plane) (mask dsp.Matrix, carries bool) {
 	gain := m.strength * min(1, max(leastGain, sqrt(m.wanted/best)))
 	dsp.Mix(m.wide.Data, m.sparse.Data, m.wide.Data, gain*(1-share), gain*share)
 
-	const leastRoom = 0.01
-	return m.wide, m.mean(m.room, m.ones) > leastRoom
+	const leastHeadroom = 0.01
+	return m.wide, m.mean(m.headroom, m.ones) > leastHeadroom
 }
 
 // pickTexture sets sparse to the activity above a knee, and returns the knee's mean.
@@ -105,30 +105,30 @@ func (m *masker) pickTexture() (knee float32) {
 	return m.mean(knees, m.ones)
 }
 
-// blend returns the least share of the wide mask that gives the wanted clarity, or
-// else the best, and that clarity. The sparse mask alone counts credit times.
+// blend returns the least share of the wide mask that gives the wanted snr, or
+// else the best, and that snr. The sparse mask alone counts credit times.
 func (m *masker) blend(credit float32) (share, best float32) {
-	ss := m.clarity(m.sparse, m.sparse)
+	ss := m.snr(m.sparse, m.sparse)
 	if credit*ss >= m.wanted {
 		return 0, ss
 	}
-	// Clarity is quadratic in the share.
-	sw, ww := m.clarity(m.sparse, m.wide), m.clarity(m.wide, m.wide)
+	// SNR is quadratic in the share.
+	sw, ww := m.snr(m.sparse, m.wide), m.snr(m.wide, m.wide)
 	for w := float32(0); w <= 1 && best < m.wanted; w += 1.0 / 16 {
-		if clarity := (1-w)*(1-w)*ss + 2*w*(1-w)*sw + w*w*ww; clarity > best {
-			share, best = w, clarity
+		if snr := (1-w)*(1-w)*ss + 2*w*(1-w)*sw + w*w*ww; snr > best {
+			share, best = w, snr
 		}
 	}
 	return share, best
 }
 
-// measureRoom sets room to 0 where the picture is pure black or pure white, and
+// measureHeadroom sets headroom to 0 where the picture is pure black or pure white, and
 // to 1 elsewhere. A speck shows there, and half of the mark would be clipped.
-func (m *masker) measureRoom(p media.Plane) {
+func (m *masker) measureHeadroom(p media.Plane) {
 	black, white := levels(p)
-	dsp.Clamp(m.room.Data, m.picture.Data, 1, -black/greyLevel(p)-0.5, 0, 1)
+	dsp.Clamp(m.headroom.Data, m.picture.Data, 1, -black/greyLevel(p)-0.5, 0, 1)
 	dsp.Clamp(m.scratch.Data, m.picture.Data, -1, white/greyLevel(p)-0.5, 0, 1)
-	dsp.Mul(m.room.Data, m.room.Data, m.scratch.Data)
+	dsp.Mul(m.headroom.Data, m.headroom.Data, m.scratch.Data)
 }
 
 // measureActivity sets activity to the local detail, in grey levels.
@@ -184,11 +184,11 @@ func (m *masker) shape(mask dsp.Matrix, slope, flat float32) {
 		gain = (sqrt(cross*cross+square*(maxPower-flat*flat)) - cross) / square
 	}
 	dsp.Affine(mask.Data, mask.Data, gain, flat)
-	dsp.Mul(mask.Data, mask.Data, m.room.Data)
+	dsp.Mul(mask.Data, mask.Data, m.headroom.Data)
 }
 
-// clarity is the mean of a·b over the noise.
-func (m *masker) clarity(a, b dsp.Matrix) float32 {
+// snr is the mean of a·b over the noise.
+func (m *masker) snr(a, b dsp.Matrix) float32 {
 	dsp.Div(m.scratch.Data, a.Data, m.noise.Data)
 	return m.mean(m.scratch, b)
 }

@@ -10,11 +10,12 @@ import (
 	"testing"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
 
-func symbolAt(n int) int { return (n*n*31 + n*7 + 5) % Patterns }
+func symbolAt(n int) int { return (n*n*31 + n*7 + 5) % format.Alphabet }
 
 // scene paints a textured picture that has moved by shift pixels, in 8-bit levels.
 func scene(p media.Picture, depth int, shift float64) media.Plane {
@@ -23,7 +24,7 @@ func scene(p media.Picture, depth int, shift float64) media.Plane {
 	for i := range waves {
 		waves[i] = [3]float64{r.NormFloat64() / 4, r.NormFloat64() / 4, 7 * r.Float64()}
 	}
-	return paint(p, depth, func(x, y int) float64 {
+	return add(p, depth, func(x, y int) float64 {
 		level := 120.0
 		for _, w := range waves {
 			level += 8 * math.Sin(w[0]*(float64(x)+shift)+w[1]*float64(y)+w[2])
@@ -32,7 +33,7 @@ func scene(p media.Picture, depth int, shift float64) media.Plane {
 	})
 }
 
-func paint(p media.Picture, depth int, level func(x, y int) float64) media.Plane {
+func add(p media.Picture, depth int, level func(x, y int) float64) media.Plane {
 	size := (depth + 7) / 8
 	plane := media.Plane{Width: p.Width, Height: p.Height, Stride: size*p.Width + 6, Depth: depth}
 	plane.Pix = make([]byte, plane.Stride*p.Height)
@@ -139,13 +140,13 @@ func TestMarkKeepsToItsBudget(t *testing.T) {
 	p := media.Picture{Width: 640, Height: 360}
 	r := rand.New(rand.NewPCG(3, 4))
 	busy := func(int, int) float64 { return 60 + 120*r.Float64() }
-	if power := change(newEmbedder(t, p, Options{}), paint(p, 8, busy))(0, 0, 640, 360); power > 1.35 || power < 0.9 {
+	if power := change(newEmbedder(t, p, Options{}), add(p, 8, busy))(0, 0, 640, 360); power > 1.35 || power < 0.9 {
 		t.Errorf("a busy picture got a mean square of %.2f, want about %v", power, maxPower)
 	}
-	if power := change(newEmbedder(t, p, Options{Strength: 2}), paint(p, 8, busy))(0, 0, 640, 360); power < 3.6 {
+	if power := change(newEmbedder(t, p, Options{Strength: 2}), add(p, 8, busy))(0, 0, 640, 360); power < 3.6 {
 		t.Errorf("twice the strength gave a mean square of %.2f", power)
 	}
-	within := change(newEmbedder(t, p, Options{}), paint(p, 8, func(x, y int) float64 {
+	within := change(newEmbedder(t, p, Options{}), add(p, 8, func(x, y int) float64 {
 		switch {
 		case y < 41:
 			return 16
@@ -162,7 +163,7 @@ func TestMarkKeepsToItsBudget(t *testing.T) {
 func TestFlatSidesOfACleanEdgeStayQuiet(t *testing.T) {
 	p := media.Picture{Width: 640, Height: 640}
 	levels := func(x, _ int) float64 { return []float64{235, 60, 180, 16}[x/160] }
-	e, source, marked := newEmbedder(t, p, Options{Hold: 4}), paint(p, 8, levels), paint(p, 8, levels)
+	e, source, marked := newEmbedder(t, p, Options{Hold: 4}), add(p, 8, levels), add(p, 8, levels)
 	e.Mark(media.Frame{Planes: []media.Plane{marked}})
 	for i, v := range marked.Pix {
 		const margin = 12 // pixels
@@ -180,7 +181,7 @@ func TestBlackFramesCarryNothing(t *testing.T) {
 	p := media.Picture{Width: 160, Height: 90, FrameRate: 60}
 	e := newEmbedder(t, p, Options{})
 	for _, level := range []float64{16, 16, 16, 16, 16, 90, 90} {
-		e.Mark(media.Frame{Planes: []media.Plane{paint(p, 8, func(int, int) float64 { return level })}})
+		e.Mark(media.Frame{Planes: []media.Plane{add(p, 8, func(int, int) float64 { return level })}})
 	}
 	if sent, carried := e.Symbols(); sent != 4 || carried != 2 {
 		t.Errorf("sent %d and carried %d, want 4 and 2", sent, carried)
@@ -216,8 +217,8 @@ func TestSlantedViewReadsItsPattern(t *testing.T) {
 	}
 	dsp.NewWarper(g.Rows, g.Cols).Warp(seen, e.pattern, x, y)
 	scores := NewCorrelator(e.signals, g, view).Correlate(seen).Scores
-	if sorted := slices.Sorted(slices.Values(scores[:])); scores[symbolAt(3)] < 4*sorted[Patterns-2] {
-		t.Errorf("the pattern scores %v, and its best rival %v", scores[symbolAt(3)], sorted[Patterns-2])
+	if sorted := slices.Sorted(slices.Values(scores[:])); scores[symbolAt(3)] < 4*sorted[format.Alphabet-2] {
+		t.Errorf("the pattern scores %v, and its best rival %v", scores[symbolAt(3)], sorted[format.Alphabet-2])
 	}
 }
 

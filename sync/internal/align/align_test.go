@@ -77,7 +77,7 @@ func (s scene) shoot(position float64, back Homography, gamma float64) media.Fra
 func place(s scene, leak []media.Frame) Run {
 	g := video.NewGrid(media.Picture{Width: width, Height: height})
 	a := New(g, g)
-	var frames, reel []Frame
+	var frames, excerpt []Frame
 	for _, f := range leak {
 		frames = append(frames, a.KeepLeak(f))
 	}
@@ -86,10 +86,10 @@ func place(s scene, leak []media.Frame) Run {
 	for i := range 50 {
 		f := s.shoot(float64(i), Identity(), 1)
 		locator.Add(f)
-		reel = append(reel, a.KeepOriginal(f))
+		excerpt = append(excerpt, a.KeepOriginal(f))
 	}
 	if anchors := locator.Anchors(); len(anchors) > 0 {
-		return a.Track(frames, reel, rate, anchors[0])
+		return a.Register(frames, excerpt, rate, anchors[0])
 	}
 	return Run{}
 }

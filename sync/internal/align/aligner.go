@@ -45,23 +45,23 @@ type Pair struct {
 	Mask           dsp.Matrix // 1 where the leak shows the original
 }
 
-// Pair lays a frame of the leak over the reel, which is consecutive frames of
+// Pair lays a frame of the leak over the excerpt, which is consecutive frames of
 // the original. The result is valid until the Aligner's next call.
-func (a *Aligner) Pair(f Frame, reel []Frame, p Placement) Pair {
-	fine, grid := a.fitter.canvases[fineLevel], a.fitter.canvases[gridLevel]
+func (a *Aligner) Pair(f Frame, excerpt []Frame, p Placement) Pair {
+	fine, grid := a.fitter.levels[fineLevel], a.fitter.levels[gridLevel]
 	a.leak.unpack(f, fineLevel)
 	grid.warp(a.leak, p.H)
 	fine.warp(a.leak, p.H)
 	a.original.halvers[gridLevel].Apply(grid.picture, fine.picture)
-	return Pair{Leak: grid.picture, Original: a.expose(reel, p.Position), Mask: grid.mask}
+	return Pair{Leak: grid.picture, Original: a.blend(excerpt, p.Position), Mask: grid.mask}
 }
 
-// expose returns the blend of the two frames around a position on the reel.
-func (a *Aligner) expose(reel []Frame, position float64) dsp.Matrix {
+// blend returns the blend of the two frames around a position on the excerpt.
+func (a *Aligner) blend(excerpt []Frame, position float64) dsp.Matrix {
 	m := a.original.levels[gridLevel]
 	whole, late := math.Modf(position)
 	clear(m.Data)
-	reel[int(whole)].addTo(m, 1-late)
-	reel[min(int(whole)+1, len(reel)-1)].addTo(m, late)
+	excerpt[int(whole)].addTo(m, 1-late)
+	excerpt[min(int(whole)+1, len(excerpt)-1)].addTo(m, late)
 	return m
 }

@@ -15,15 +15,15 @@ const freedoms = 8
 // fitter improves homographies by Gauss–Newton steps on the correlation of the
 // two pictures' detail.
 type fitter struct {
-	canvases [levelCount]*canvas
-	slopes   [levelCount][freedoms]dsp.Matrix // of the warped leak, by parameter
+	levels [levelCount]*warpLevel
+	slopes [levelCount][freedoms]dsp.Matrix // of the warped leak, by parameter
 }
 
 func newFitter(original video.Grid) *fitter {
 	f := &fitter{}
-	for level := range f.canvases {
+	for level := range f.levels {
 		g := levelGrid(original, level)
-		f.canvases[level] = newCanvas(g)
+		f.levels[level] = newWarpLevel(g)
 		for i := 0; i < freedoms && level != fineLevel; i++ {
 			f.slopes[level][i] = g.NewMatrix()
 		}
@@ -38,21 +38,21 @@ func (f *fitter) describe(d *details, original *pyramid, from int) {
 			d[level] = original.levels[level].Like()
 		}
 		copy(d[level].Data, original.levels[level].Data)
-		f.canvases[level].keepDetail(d[level])
+		f.levels[level].keepDetail(d[level])
 	}
 }
 
-// look returns the canvas of a level, with the leak's detail on it.
-func (f *fitter) look(level int, leak *pyramid, h Homography) *canvas {
-	c := f.canvases[level]
+// look returns the warpLevel of a level, with the leak's detail on it.
+func (f *fitter) look(level int, leak *pyramid, h Homography) *warpLevel {
+	c := f.levels[level]
 	c.warp(leak, h)
 	c.keepDetail(c.picture)
 	return c
 }
 
-// likeness is the correlation of a leak's detail with the original's, where the
+// correlation is the correlation of a leak's detail with the original's, where the
 // mask is 1. scratch has their shape.
-func likeness(leak, mask, original, scratch dsp.Matrix) float64 {
+func correlation(leak, mask, original, scratch dsp.Matrix) float64 {
 	// Blank pictures are like nothing, and nor are slivers.
 	const blank = 2e-3
 	floor := blank * float32(len(mask.Data))
@@ -62,16 +62,16 @@ func likeness(leak, mask, original, scratch dsp.Matrix) float64 {
 	return float64(both) / math.Sqrt(float64((own+floor)*(dsp.Dot(scratch.Data, original.Data)+floor)))
 }
 
-// likeness compares the leak under h with a frame of the original.
-func (f *fitter) likeness(level int, leak *pyramid, h Homography, original dsp.Matrix) float64 {
+// correlation compares the leak under h with a frame of the original.
+func (f *fitter) correlation(level int, leak *pyramid, h Homography, original dsp.Matrix) float64 {
 	c := f.look(level, leak, h)
-	return likeness(c.picture, c.mask, original, c.spared)
+	return correlation(c.picture, c.mask, original, c.scratch)
 }
 
-// refine improves a rough homography, and returns its likeness at matchLevel.
+// refine improves a rough homography, and returns its correlation at matchLevel.
 func (f *fitter) refine(leak *pyramid, h Homography, original *details, from int) (Homography, float64) {
 	const steps = 8
-	hopeless := [levelCount]float64{roughLevel: 0.4, thumbLevel: 0.5}
+	least := [levelCount]float64{roughLevel: 0.4, thumbLevel: 0.5}
 	for level := from; level >= matchLevel; level-- {
 		for range steps {
 			before := h
@@ -80,11 +80,11 @@ func (f *fitter) refine(leak *pyramid, h Homography, original *details, from int
 				break
 			}
 		}
-		if level > matchLevel && f.likeness(level, leak, h, original[level]) < hopeless[level] {
+		if level > matchLevel && f.correlation(level, leak, h, original[level]) < least[level] {
 			return h, 0
 		}
 	}
-	return h, f.likeness(matchLevel, leak, h, original[matchLevel])
+	return h, f.correlation(matchLevel, leak, h, original[matchLevel])
 }
 
 // comparison holds a frame of the leak against consecutive ones of the original.
@@ -104,9 +104,9 @@ func (f *fitter) compare(level int, leak *pyramid, h Homography, originals ...ds
 	n := len(pictures)
 	all := mat.NewDense(n, n, nil)
 	for i, a := range pictures {
-		dsp.Mul(c.spared.Data, a.Data, c.mask.Data)
+		dsp.Mul(c.scratch.Data, a.Data, c.mask.Data)
 		for j, b := range pictures[:i+1] {
-			product := float64(dsp.Dot(c.spared.Data, b.Data))
+			product := float64(dsp.Dot(c.scratch.Data, b.Data))
 			all.Set(i, j, product)
 			all.Set(j, i, product)
 		}
@@ -124,11 +124,11 @@ func (f *fitter) compare(level int, leak *pyramid, h Homography, originals ...ds
 	return out
 }
 
-// differentiate sets the slopes from the picture on the canvas.
+// differentiate sets the slopes from the picture on the warpLevel.
 func (f *fitter) differentiate(level int) {
-	c, s := f.canvases[level], &f.slopes[level]
+	c, s := f.levels[level], &f.slopes[level]
 	in, cols := c.picture.Data, c.picture.Cols
-	dx, dy, outward := s[2].Data, s[5].Data, c.spared.Data
+	dx, dy, outward := s[2].Data, s[5].Data, c.scratch.Data
 	// The outermost points come out wrong, but the mask hides them.
 	across, down := float32(cols)/4, float32(c.picture.Rows)/4
 	dsp.Mix(dx[1:len(in)-1], in[2:], in, across, -across)
@@ -156,8 +156,8 @@ func (c comparison) neighbours(position float64) (before, after int, share float
 	return 1 + int(whole), min(2+int(whole), count-1), share
 }
 
-// likeness is the correlation that a position would reach after a step.
-func (c comparison) likeness(position float64) float64 {
+// correlation is the correlation that a position would reach after a step.
+func (c comparison) correlation(position float64) float64 {
 	both, own := c.blend(position)
 	return both / math.Sqrt((own+1)*(c.products.At(0, 0)+1))
 }

@@ -68,7 +68,7 @@ type thumbnails struct {
 }
 
 func newThumbnails(f *fitter, leak *pyramid, guesses []Homography) thumbnails {
-	t := thumbnails{guesses, dsp.NewMatrix(len(guesses), len(f.canvases[thumbLevel].mask.Data))}
+	t := thumbnails{guesses, dsp.NewMatrix(len(guesses), len(f.levels[thumbLevel].mask.Data))}
 	for i, h := range guesses {
 		c, row := f.look(thumbLevel, leak, h), t.rows.Row(i)
 		dsp.Mul(row, c.picture.Data, c.mask.Data)

@@ -10,25 +10,25 @@ import (
 	"github.com/cyclemark/cyclemark/sync/internal/features"
 )
 
-// Likenesses at matchLevel. Unrelated pictures reach about 0.3.
+// Correlations at matchLevel. Unrelated pictures reach about 0.3.
 const (
 	matching = 0.55
 	certain  = 0.8
 )
 
-// probeCount is how many frames of a leak are sought in the original.
-const probeCount = 4
+// queryCount is how many frames of a leak are sought in the original.
+const queryCount = 4
 
 // Anchor ties one frame of the leak to a moment of the original.
 type Anchor struct {
-	Frame    int     // in the leak's frames
-	Time     float64 // seconds in the original
-	H        Homography
-	Likeness float64
+	Frame       int     // in the leak's frames
+	Time        float64 // seconds in the original
+	H           Homography
+	Correlation float64
 }
 
-// probe is a frame of the leak, and the best that has been found for it.
-type probe struct {
+// query is a frame of the leak, and the best that has been found for it.
+type query struct {
 	Anchor
 	time       float64 // in the leak
 	leak       *pyramid
@@ -42,7 +42,7 @@ type probe struct {
 // constant memory. It must be closed.
 type Locator struct {
 	*Aligner
-	probes  []*probe
+	queries []*query
 	hints   []Homography
 	matcher *features.Matcher
 
@@ -58,15 +58,15 @@ func (a *Aligner) NewLocator(frames []Frame, hints ...Homography) *Locator {
 		Aligner: a, hints: hints, matcher: features.NewMatcher(),
 		key: a.original.levels[thumbLevel].Like(), keyTime: math.Inf(-1), featuresTime: math.Inf(-1),
 	}
-	all, count := guesses(a.originalGrid, a.leakGrid), min(probeCount, len(frames))
+	all, count := guesses(a.originalGrid, a.leakGrid), min(queryCount, len(frames))
 	for i := range count {
-		p := &probe{leak: newPyramid(a.leakGrid)}
-		p.Frame = a.richest(frames, i*len(frames)/count, (i+1)*len(frames)/count)
+		p := &query{leak: newPyramid(a.leakGrid)}
+		p.Frame = a.mostDetailed(frames, i*len(frames)/count, (i+1)*len(frames)/count)
 		p.time = frames[p.Frame].Time
 		p.leak.unpack(frames[p.Frame], fineLevel)
 		p.thumbnails = newThumbnails(a.fitter, p.leak, all)
 		l.matcher.Learn(p.leak.levels[fineLevel])
-		l.probes = append(l.probes, p)
+		l.queries = append(l.queries, p)
 	}
 	return l
 }
@@ -74,8 +74,8 @@ func (a *Aligner) NewLocator(frames []Frame, hints ...Homography) *Locator {
 // Close releases what OpenCV holds.
 func (l *Locator) Close() { l.matcher.Close() }
 
-// richest picks a frame with much detail from frames[first:end].
-func (a *Aligner) richest(frames []Frame, first, end int) (best int) {
+// mostDetailed picks a frame with much detail from frames[first:end].
+func (a *Aligner) mostDetailed(frames []Frame, first, end int) (best int) {
 	const samples = 3
 	most := float32(-1)
 	for i := range samples {
@@ -93,23 +93,23 @@ func (a *Aligner) richest(frames []Frame, first, end int) (best int) {
 func (l *Locator) Add(f media.Frame) (done bool) {
 	l.original.show(f)
 	l.fitter.describe(&l.now, l.original, matchLevel)
-	for _, p := range l.probes {
-		if p.Likeness > 0 {
-			if like := likeness(p.picture, p.mask, l.now[matchLevel], l.fitter.canvases[matchLevel].spared); like > p.Likeness {
-				p.Time, p.Likeness = f.Time, like
+	for _, p := range l.queries {
+		if p.Correlation > 0 {
+			if like := correlation(p.picture, p.mask, l.now[matchLevel], l.fitter.levels[matchLevel].scratch); like > p.Correlation {
+				p.Time, p.Correlation = f.Time, like
 			}
 		}
 		// While the match is improving, the homography must keep up with it.
 		const climb = 0.1 // seconds
-		if p.Likeness > matching && f.Time < p.Time+climb {
+		if p.Correlation > matching && f.Time < p.Time+climb {
 			l.try(p, p.H, matchLevel, f.Time)
 		}
 	}
 	// A full search is made whenever the picture has changed, and once a second.
 	const unchanged = 0.85
-	thumb, c := l.now[thumbLevel], l.fitter.canvases[thumbLevel]
+	thumb, c := l.now[thumbLevel], l.fitter.levels[thumbLevel]
 	blank := dsp.Dot(thumb.Data, thumb.Data) < 1
-	if !blank && (f.Time >= l.keyTime+1 || likeness(thumb, c.inner, l.key, c.spared) < unchanged) {
+	if !blank && (f.Time >= l.keyTime+1 || correlation(thumb, c.inner, l.key, c.scratch) < unchanged) {
 		l.keyTime = f.Time
 		copy(l.key.Data, thumb.Data)
 		l.searchFeatures(f.Time)
@@ -120,21 +120,21 @@ func (l *Locator) Add(f media.Frame) (done bool) {
 
 func (l *Locator) searchFeatures(time float64) {
 	const interval = 0.7 // seconds; features cost as much as decoding 30 frames
-	if time < l.featuresTime+interval || !slices.ContainsFunc(l.probes, func(p *probe) bool { return p.Likeness < certain }) {
+	if time < l.featuresTime+interval || !slices.ContainsFunc(l.queries, func(p *query) bool { return p.Correlation < certain }) {
 		return
 	}
 	l.featuresTime = time
 	for _, found := range l.matcher.Match(l.original.levels[fineLevel]) {
-		l.try(l.probes[found.Picture], found.H, roughLevel, time)
+		l.try(l.queries[found.Picture], found.H, roughLevel, time)
 	}
 }
 
 func (l *Locator) searchGuesses(time float64) {
 	const worthwhile = 0.75 // of the best score so far
-	for _, p := range l.probes {
+	for _, p := range l.queries {
 		for rank, guess := range p.thumbnails.best(l.now[thumbLevel]) {
 			p.bestGuess = max(p.bestGuess, guess.score)
-			if guess.score > worthwhile*p.bestGuess && (rank == 0 || p.Likeness < certain) {
+			if guess.score > worthwhile*p.bestGuess && (rank == 0 || p.Correlation < certain) {
 				l.try(p, guess.h, thumbLevel, time)
 			}
 		}
@@ -142,59 +142,59 @@ func (l *Locator) searchGuesses(time float64) {
 			l.try(p, h, roughLevel, time)
 		}
 		// The frames of one leak are likely to be framed alike.
-		if leader := slices.MaxFunc(l.probes, byLikeness); leader.Likeness > matching {
+		if leader := slices.MaxFunc(l.queries, byCorrelation); leader.Correlation > matching {
 			l.try(p, leader.H, thumbLevel, time)
 		}
 	}
 }
 
-func byLikeness(a, b *probe) int { return cmp.Compare(a.Likeness, b.Likeness) }
+func byCorrelation(a, b *query) int { return cmp.Compare(a.Correlation, b.Correlation) }
 
 // try refines a homography against the current frame, and keeps it if it is best.
-func (l *Locator) try(p *probe, h Homography, level int, time float64) {
+func (l *Locator) try(p *query, h Homography, level int, time float64) {
 	if !h.plausible() {
 		return
 	}
 	h, like := l.fitter.refine(p.leak, h, &l.now, level)
-	c := l.fitter.canvases[matchLevel]
+	c := l.fitter.levels[matchLevel]
 	const leastOverlap = 0.1
-	if like <= p.Likeness || dsp.Dot(c.mask.Data, c.inner.Data) < leastOverlap*float32(len(c.mask.Data)) {
+	if like <= p.Correlation || dsp.Dot(c.mask.Data, c.inner.Data) < leastOverlap*float32(len(c.mask.Data)) {
 		return
 	}
-	p.Time, p.H, p.Likeness = time, h, like
+	p.Time, p.H, p.Correlation = time, h, like
 	p.picture, p.mask = c.picture.Like(), c.mask.Like()
 	copy(p.picture.Data, c.picture.Data)
 	copy(p.mask.Data, c.mask.Data)
 }
 
-// allies counts the matching probes that lie in the original as far from p as
+// agreeing counts the matching queries that lie in the original as far from p as
 // they do in the leak, p among them.
-func (l *Locator) allies(p *probe) (count int) {
+func (l *Locator) agreeing(p *query) (count int) {
 	const slack = 0.25 // seconds
-	for _, other := range l.probes {
-		if other.Likeness > matching && math.Abs(other.Time-p.Time-(other.time-p.time)) < slack {
+	for _, other := range l.queries {
+		if other.Correlation > matching && math.Abs(other.Time-p.Time-(other.time-p.time)) < slack {
 			count++
 		}
 	}
 	return count
 }
 
-// settled reports whether every probe is surely found, some time ago. Probes
+// settled reports whether every query is surely found, some time ago. Probes
 // close together in time would agree on any similar shot.
 func (l *Locator) settled(time float64) bool {
 	const wait, leastSpan = 2, 2 // seconds
-	last := l.probes[len(l.probes)-1]
-	return time > last.Time+wait && last.time > l.probes[0].time+leastSpan &&
-		l.allies(last) == len(l.probes) && slices.MinFunc(l.probes, byLikeness).Likeness > certain
+	last := l.queries[len(l.queries)-1]
+	return time > last.Time+wait && last.time > l.queries[0].time+leastSpan &&
+		l.agreeing(last) == len(l.queries) && slices.MinFunc(l.queries, byCorrelation).Correlation > certain
 }
 
 // Anchors returns the matches, the most trustworthy first.
 func (l *Locator) Anchors() []Anchor {
 	var anchors []Anchor
-	for _, p := range slices.SortedFunc(slices.Values(l.probes), func(a, b *probe) int {
-		return cmp.Or(l.allies(b)-l.allies(a), byLikeness(b, a))
+	for _, p := range slices.SortedFunc(slices.Values(l.queries), func(a, b *query) int {
+		return cmp.Or(l.agreeing(b)-l.agreeing(a), byCorrelation(b, a))
 	}) {
-		if p.Likeness > matching {
+		if p.Correlation > matching {
 			anchors = append(anchors, p.Anchor)
 		}
 	}

@@ -85,17 +85,17 @@ func (p *pyramid) spread(from int) {
 	}
 }
 
-// canvas is one level of the original, onto which a leak is warped.
-type canvas struct {
-	u, v            dsp.Matrix // each point's coordinates
-	inner           dsp.Matrix // 0 on the outermost points, where a bezel shows
-	picture, mask   dsp.Matrix // the leak, and 1 where it reaches
-	x, y, w, spared dsp.Matrix
+// warpLevel is one level of the original, onto which a leak is warped.
+type warpLevel struct {
+	u, v             dsp.Matrix // each point's coordinates
+	inner            dsp.Matrix // 0 on the outermost points, where a bezel shows
+	picture, mask    dsp.Matrix // the leak, and 1 where it reaches
+	x, y, w, scratch dsp.Matrix
 }
 
-func newCanvas(g video.Grid) *canvas {
-	c := &canvas{}
-	for _, m := range []*dsp.Matrix{&c.u, &c.v, &c.inner, &c.picture, &c.mask, &c.x, &c.y, &c.w, &c.spared} {
+func newWarpLevel(g video.Grid) *warpLevel {
+	c := &warpLevel{}
+	for _, m := range []*dsp.Matrix{&c.u, &c.v, &c.inner, &c.picture, &c.mask, &c.x, &c.y, &c.w, &c.scratch} {
 		*m = g.NewMatrix()
 	}
 	for i := range c.u.Data {
@@ -110,7 +110,7 @@ func newCanvas(g video.Grid) *canvas {
 }
 
 // warp sets picture and mask, from the leak's level of the nearest density.
-func (c *canvas) warp(leak *pyramid, h Homography) {
+func (c *warpLevel) warp(leak *pyramid, h Homography) {
 	excess := h.area() * float64(len(leak.levels[0].Data)) / float64(len(c.u.Data))
 	level := min(max(int(math.Log2(excess)/2+0.4), 0), levelCount-1)
 	source := leak.levels[level]
@@ -125,8 +125,8 @@ func (c *canvas) warp(leak *pyramid, h Homography) {
 		line(axis, h[3*i:])
 		dsp.Div(axis.Data, axis.Data, c.w.Data)
 		for _, side := range []float32{half, -half} {
-			dsp.Clamp(c.spared.Data, axis.Data, side, half-0.5, 0, 1)
-			dsp.Min(c.mask.Data, c.mask.Data, c.spared.Data)
+			dsp.Clamp(c.scratch.Data, axis.Data, side, half-0.5, 0, 1)
+			dsp.Min(c.mask.Data, c.mask.Data, c.scratch.Data)
 		}
 		dsp.Affine(axis.Data, axis.Data, half, half-0.5)
 	}
@@ -135,14 +135,14 @@ func (c *canvas) warp(leak *pyramid, h Homography) {
 
 // keepDetail reduces m to one octave of detail with an even contrast, which
 // brightness, gamma and blur hardly change.
-func (c *canvas) keepDetail(m dsp.Matrix) {
+func (c *warpLevel) keepDetail(m dsp.Matrix) {
 	const faintest = 1.5 // squared grey levels; below this lie noise and the mark
-	dsp.Smooth(m, c.spared, 1)
+	dsp.Smooth(m, c.scratch, 1)
 	copy(c.w.Data, m.Data)
-	dsp.Blur(c.w, c.spared, 2)
+	dsp.Blur(c.w, c.scratch, 2)
 	dsp.Mix(m.Data, m.Data, c.w.Data, 1, -1)
 	dsp.Mul(c.w.Data, m.Data, m.Data)
-	dsp.Blur(c.w, c.spared, 3)
+	dsp.Blur(c.w, c.scratch, 3)
 	dsp.Affine(c.w.Data, c.w.Data, 1, faintest)
 	dsp.Sqrt(c.w.Data, c.w.Data)
 	dsp.Div(m.Data, m.Data, c.w.Data)

@@ -37,16 +37,20 @@ func Held(frames, hold, phase int) Clock {
 	return c
 }
 
-// AgreesInside reports whether two clocks of one clip advance alike, but for the
-// frames at each end. The pilot is unsure there, above all in a key frame.
-func (c Clock) AgreesInside(other Clock) bool {
+// InnerAdvances returns the symbols from each frame to the next, but for the frames
+// at each end. The pilot is unsure there, above all in a key frame, and a splice
+// looks like a loss.
+func InnerAdvances(symbols []int) (advances []int) {
 	const ends = 2
-	for t := ends + 1; t < len(c.Symbols)-ends; t++ {
-		if c.Symbols[t]-c.Symbols[t-1] != other.Symbols[t]-other.Symbols[t-1] {
-			return false
-		}
+	for t := ends + 1; t < len(symbols)-ends; t++ {
+		advances = append(advances, symbols[t]-symbols[t-1])
 	}
-	return true
+	return advances
+}
+
+// AgreesInside reports whether two clocks of one clip have the same [InnerAdvances].
+func (c Clock) AgreesInside(other Clock) bool {
+	return slices.Equal(InnerAdvances(c.Symbols), InnerAdvances(other.Symbols))
 }
 
 // maxAdvance is the most symbols from one frame to the next. At half a turn a

@@ -75,7 +75,7 @@ func TestSpectrumAndProbeMatchTheDefinition(t *testing.T) {
 			angle := math.Pi * (wave.U*video.Centred(i%g.Cols, g.Cols) + wave.V*video.Centred(i/g.Cols, g.Rows)) / video.TileCells
 			want += complex(float64(f.re.Data[i]), float64(f.im.Data[i])) * cmplx.Rect(1, -angle)
 		}
-		if got := s.probe.amplitudes(f, view, []video.Wave{wave})[0]; cmplx.Abs(got/want-1) > 1e-3 {
+		if got := s.demodulator.amplitudes(f, view, []video.Wave{wave})[0]; cmplx.Abs(got/want-1) > 1e-3 {
 			t.Errorf("%+v has amplitude %v, want %v", wave, got, want)
 		}
 		var offsets [video.PilotWaves]int32

@@ -19,10 +19,10 @@ func (s *Searcher) SourceRate(residuals dsp.Matrix, turns []complex64, v video.V
 	}
 	dsp.MatMul(sum, weights, residuals)
 	f, pilot := s.fieldAt(sum, 0), s.signals.Pilot[:]
-	amplitudes := s.probe.amplitudes(f, v, pilot)
+	amplitudes := s.demodulator.amplitudes(f, v, pilot)
 	mean := aligned(v, amplitudes, pilot) / video.PilotWaves
 	noise := power(amplitudes...)/video.PilotWaves - power(mean)
-	amplitudes = s.probe.amplitudes(f, v, s.signals.Labels[0][:])
+	amplitudes = s.demodulator.amplitudes(f, v, s.signals.Labels[0][:])
 
 	// Log-likelihoods, in nats.
 	const benefit, margin = 4, 6

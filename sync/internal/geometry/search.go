@@ -18,9 +18,9 @@ import (
 
 // Searcher searches residuals on one grid. It is not safe for concurrent use.
 type Searcher struct {
-	signals *video.Signals
-	grid    video.Grid
-	probe   *probe
+	signals     *video.Signals
+	grid        video.Grid
+	demodulator *demodulator
 	// These are large, and are made when first needed.
 	turned   dsp.Matrix // for each rate a real row and an imaginary one
 	spectrum *spectrum
@@ -28,7 +28,7 @@ type Searcher struct {
 
 // NewSearcher returns a Searcher for the signals.
 func NewSearcher(s *video.Signals, g video.Grid) *Searcher {
-	return &Searcher{signals: s, grid: g, probe: newProbe(g)}
+	return &Searcher{signals: s, grid: g, demodulator: newDemodulator(g)}
 }
 
 // Found is a view under which the pilot is present.
@@ -64,7 +64,7 @@ func evenRates(low, high float64) rates {
 	return r
 }
 
-// Search looks for the pilot in residuals, one frame a row, from cheap to dear.
+// Search looks for the pilot in residuals, one frame a row, cheapest first.
 // With compound set it also tries a rotation and a change of shape together.
 func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (Found, bool) {
 	if s.spectrum == nil {
@@ -138,13 +138,13 @@ func (s *Searcher) confirm(candidates []candidate) (video.View, bool) {
 	var best fit
 	for _, c := range candidates {
 		f := s.fieldAt(s.turned, c.rate)
-		amplitudes := s.probe.amplitudes(f, c.view, s.signals.Pilot[:])
+		amplitudes := s.demodulator.amplitudes(f, c.view, s.signals.Pilot[:])
 		// An overtone may turn backwards, which looks like the picture upside
 		// down and with its phases negated.
 		for range 2 {
-			view, coherence := s.probe.locate(c.view, amplitudes, s.signals.Pilot[:])
+			view, coherence := s.demodulator.locate(c.view, amplitudes, s.signals.Pilot[:])
 			if coherence >= promisingCoherence {
-				if refined := s.probe.refine(f, view, s.signals.Pilot[:]); refined.coherence > best.coherence {
+				if refined := s.demodulator.refine(f, view, s.signals.Pilot[:]); refined.coherence > best.coherence {
 					best = refined
 				}
 			}

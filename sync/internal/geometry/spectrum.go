@@ -17,8 +17,8 @@ const (
 	// noisePower is the table's value for a bin as strong as its surroundings.
 	// Bytes cap a bin at 12 times that, so one ridge of footage cannot win.
 	noisePower = 20
-	// maxBenches bounds the memory that is spent on using more cores.
-	maxBenches = 4
+	// maxWorkspaces bounds the memory that is spent on using more cores.
+	maxWorkspaces = 4
 	// keptCandidates is how many views a scan passes on.
 	keptCandidates = 6
 )
@@ -31,12 +31,12 @@ type spectrum struct {
 	rows, cols   int        // bins in one quadrant
 	// table runs by quadrant, row, column and rate, and ends with one run of
 	// plain noise for the waves that fall outside.
-	table   []uint8
-	benches []bench
+	table      []uint8
+	workspaces []workspace
 }
 
-// bench is one goroutine's room for a transform.
-type bench struct {
+// workspace is one goroutine's room for a transform.
+type workspace struct {
 	between, re, im    dsp.Matrix
 	power, mean, spare dsp.Matrix
 }
@@ -56,9 +56,9 @@ func newSpectrum(g video.Grid) *spectrum {
 	s := &spectrum{grid: g, down: trig(g.Rows), across: trig(g.Cols).Transposed()}
 	s.rows, s.cols = s.down.Rows/2, s.across.Cols/2
 	s.table = slices.Repeat([]uint8{noisePower}, (4*s.rows*s.cols+1)*dsp.RunLength)
-	for range min(runtime.GOMAXPROCS(0), maxBenches) {
+	for range min(runtime.GOMAXPROCS(0), maxWorkspaces) {
 		re, power := dsp.NewMatrix(2*s.rows, 2*s.cols), dsp.NewMatrix(s.rows, s.cols)
-		s.benches = append(s.benches, bench{
+		s.workspaces = append(s.workspaces, workspace{
 			between: dsp.NewMatrix(2*s.rows, g.Cols), re: re, im: re.Like(),
 			power: power, mean: power.Like(), spare: power.Like(),
 		})
@@ -68,15 +68,15 @@ func newSpectrum(g video.Grid) *spectrum {
 
 // fill sets the spectrum at every rate.
 func (s *spectrum) fill(fieldAt func(rate int) field) {
-	crash.Spread(len(s.benches), func(part int) {
-		for rate := part; rate < dsp.RunLength; rate += len(s.benches) {
-			s.set(rate, fieldAt(rate), &s.benches[part])
+	crash.Spread(len(s.workspaces), func(part int) {
+		for rate := part; rate < dsp.RunLength; rate += len(s.workspaces) {
+			s.set(rate, fieldAt(rate), &s.workspaces[part])
 		}
 	})
 }
 
 // set fills in the spectrum at one rate.
-func (s *spectrum) set(rate int, f field, b *bench) {
+func (s *spectrum) set(rate int, f field, b *workspace) {
 	for _, part := range [][2]dsp.Matrix{{b.re, f.re}, {b.im, f.im}} {
 		dsp.MatMul(b.between, s.down, part[1])
 		dsp.MatMul(part[0], b.between, s.across)

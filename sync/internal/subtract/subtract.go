@@ -29,13 +29,13 @@ func Score(signals *video.Signals, g video.Grid, view video.View, count int, pai
 	const enough = 60
 	samples := min(count, enough)
 	for i := range samples {
-		s.imitate(pair(i * count / samples))
-		dsp.Mix3(s.fixed.Data, s.fixed.Data, s.leak.Data, s.imitation.Data, 1, 1/float32(samples), -1/float32(samples))
+		s.predict(pair(i * count / samples))
+		dsp.Mix3(s.fixed.Data, s.fixed.Data, s.leak.Data, s.prediction.Data, 1, 1/float32(samples), -1/float32(samples))
 	}
 	scores := make([]Scores, count)
 	for frame := range scores {
 		p := pair(frame)
-		s.imitate(p)
+		s.predict(p)
 		s.expectMark(p)
 		scores[frame].Direct = s.correlate(s.direct())
 		s.flow.Advance(p.Original)
@@ -45,7 +45,7 @@ func Score(signals *video.Signals, g video.Grid, view video.View, count int, pai
 			s.credit(s.originalChange, &scores[frame].Original, &scores[frame-1].Original)
 		}
 		s.leak, s.leakBefore = s.leakBefore, s.leak
-		s.imitation, s.imitationBefore = s.imitationBefore, s.imitation
+		s.prediction, s.predictionBefore = s.predictionBefore, s.prediction
 	}
 	return scores
 }
@@ -59,23 +59,23 @@ func (s *subtractor) credit(change dsp.Matrix, later, earlier *video.Correlation
 	earlier.Pilot -= back.Pilot
 }
 
-// subtractor holds the working pictures. Those of the leak and its imitation
+// subtractor holds the working pictures. Those of the leak and its prediction
 // have only the mark's band.
 type subtractor struct {
-	correlator                  *video.Correlator
-	flow                        video.Flow
-	terms                       [termCount]dsp.Matrix
-	leak, imitation             dsp.Matrix
-	leakBefore, imitationBefore dsp.Matrix
-	leakChange, originalChange  dsp.Matrix
-	fixed, amplitude            dsp.Matrix
-	a, b, c, scratch            dsp.Matrix
+	correlator                   *video.Correlator
+	flow                         video.Flow
+	terms                        [termCount]dsp.Matrix
+	leak, prediction             dsp.Matrix
+	leakBefore, predictionBefore dsp.Matrix
+	leakChange, originalChange   dsp.Matrix
+	fixed, amplitude             dsp.Matrix
+	a, b, c, scratch             dsp.Matrix
 }
 
 func newSubtractor(g video.Grid, c *video.Correlator) *subtractor {
 	s := &subtractor{correlator: c, flow: video.NewFlow(g)}
 	for _, m := range []*dsp.Matrix{
-		&s.leak, &s.imitation, &s.leakBefore, &s.imitationBefore, &s.leakChange, &s.originalChange,
+		&s.leak, &s.prediction, &s.leakBefore, &s.predictionBefore, &s.leakChange, &s.originalChange,
 		&s.fixed, &s.amplitude, &s.a, &s.b, &s.c, &s.scratch,
 	} {
 		*m = g.NewMatrix()
@@ -112,7 +112,7 @@ func (s *subtractor) correlate(m dsp.Matrix) video.Correlation {
 
 // direct returns the whitened difference, until the next step.
 func (s *subtractor) direct() dsp.Matrix {
-	dsp.Mix3(s.c.Data, s.leak.Data, s.imitation.Data, s.fixed.Data, 1, -1, -1)
+	dsp.Mix3(s.c.Data, s.leak.Data, s.prediction.Data, s.fixed.Data, 1, -1, -1)
 	s.whiten(s.c, directFloor)
 	return s.c
 }
@@ -121,9 +121,9 @@ func (s *subtractor) direct() dsp.Matrix {
 func (s *subtractor) innovate() {
 	leak, original := s.leakChange.Data, s.originalChange.Data
 	s.flow.Follow(s.leakChange, s.leakBefore, 1)
-	s.flow.Follow(s.originalChange, s.imitationBefore, 1)
+	s.flow.Follow(s.originalChange, s.predictionBefore, 1)
 	dsp.Mix(leak, s.leak.Data, leak, 1, -1)
-	dsp.Mix(original, s.imitation.Data, original, 1, -1)
+	dsp.Mix(original, s.prediction.Data, original, 1, -1)
 
 	// An encoder passes on the original's changes in some places and skips them
 	// in others, so the share to take away is fitted around each point.

@@ -1,3 +1,6 @@
+// Package unmix finds a leak's sound in the original, and takes the original out
+// of it as an echo canceller would. All its sound is one channel at
+// [audio.WorkingRate]. It looks at the sound alone, and knows nothing of keys.
 package unmix
 
 import (
@@ -20,12 +23,12 @@ const LongestEcho = 4800
 // Separation is a leak taken apart. The sounds are all on the original's clock.
 type Separation struct {
 	Leak, Original []float32
-	// Likeness is the share of the leak's power that the original explains.
-	Likeness float64
-	// imitation is the original as the leak's channel would pass it, and rest is
+	// Explained is the share of the leak's power that the original explains.
+	Explained float64
+	// prediction is the original as the leak's channel would pass it, and rest is
 	// the leak less that. Both went backwards through the channel once more, which
 	// gathers the mark's echoes into their place.
-	imitation, rest []float32
+	prediction, rest []float32
 }
 
 // Separate takes the original out of a leak of the same length and clock. The
@@ -39,11 +42,11 @@ func Separate(leak, original []float32, first, end int) Separation {
 	if long, longMisfit := f.fit(min(LongestEcho, max(shortTaps, (end-first)/8))); longMisfit < 0.9*misfit {
 		response, misfit = long, longMisfit
 	}
-	imitation := s.back(times(s.of(original), response))[:len(leak)]
+	prediction := s.back(times(s.of(original), response))[:len(leak)]
 	rest := make([]float32, len(leak))
-	dsp.Mix(rest[first:end], leak[first:], imitation[first:], 1, -1)
+	dsp.Mix(rest[first:end], leak[first:], prediction[first:], 1, -1)
 	gathered := func(samples []float32) []float32 { return s.back(timesConj(s.of(samples), response))[:len(leak)] }
-	return Separation{leak, original, 1 - misfit, gathered(imitation), gathered(rest)}
+	return Separation{leak, original, 1 - misfit, gathered(prediction), gathered(rest)}
 }
 
 func emphasised(samples []float32) []float32 {
@@ -52,7 +55,7 @@ func emphasised(samples []float32) []float32 {
 	return out
 }
 
-// channelFitter fits the filter that turns a source into a target.
+// channelFitter fits the Wiener filter that turns a source into a target.
 type channelFitter struct {
 	spectra    spectra
 	source     []complex128
@@ -67,7 +70,7 @@ func (f channelFitter) fit(taps int) (response []complex128, misfit float64) {
 	// The normal equations are Toeplitz but for the sound's ends, which a second
 	// round mends.
 	const rounds = 2
-	size := len(f.spectra.scratch)
+	size := f.spectra.size
 	filter, rest := make([]float32, size), make([]float32, f.end)
 	copy(rest[f.first:], f.target[f.first:])
 	before := float64(dsp.Dot(rest, rest))
@@ -82,8 +85,8 @@ func (f channelFitter) fit(taps int) (response []complex128, misfit float64) {
 		response = f.spectra.of(filter)
 		dsp.Mix(rest[f.first:], f.target[f.first:], f.spectra.back(times(f.source, response))[f.first:], 1, -1)
 	}
-	flattery := 1 + 3*float64(taps)/float64(f.end-f.first)
-	return response, math.Min(1, flattery*(float64(dsp.Dot(rest, rest))+tiny)/(before+tiny))
+	optimism := 1 + 3*float64(taps)/float64(f.end-f.first)
+	return response, math.Min(1, optimism*(float64(dsp.Dot(rest, rest))+tiny)/(before+tiny))
 }
 
 // tiny is a power below that of any sound.

@@ -5,28 +5,29 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/dsp"
 )
 
 // Lengths, in samples.
 const (
-	probeLength = 3 * Rate / 2
+	queryLength = 3 * audio.WorkingRate / 2
 	blockLength = 1 << 17
-	blockStep   = blockLength - probeLength
+	blockStep   = blockLength - queryLength
 	// Slack is the most that a leak may drift from an offset that was found.
-	Slack = Rate / 25
+	Slack = audio.WorkingRate / 25
 )
 
-// Locator seeks a few pieces of a leak in one pass over the original, in
-// constant memory.
+// Locator seeks a few pieces of a leak in one pass over the original, in constant
+// memory, by overlap-save cross-correlation with the phase transform (GCC-PHAT).
 type Locator struct {
 	spectra spectra
-	probes  []probe
+	queries []query
 	block   []float32
 	first   int // the original's sample at block[0]
 }
 
-type probe struct {
+type query struct {
 	at     int // in the leak
 	phases []complex128
 	offset int
@@ -37,11 +38,11 @@ type probe struct {
 func NewLocator(leak []float32) *Locator {
 	const most = 4
 	// The leak may begin before the original does.
-	l := &Locator{spectra: newSpectra(blockLength), block: make([]float32, probeLength), first: -probeLength}
-	count := min(most, max(1, len(leak)/probeLength))
+	l := &Locator{spectra: newSpectra(blockLength), block: make([]float32, queryLength), first: -queryLength}
+	count := min(most, max(1, len(leak)/queryLength))
 	for i := range count {
-		at := max(0, (2*i+1)*len(leak)/(2*count)-probeLength/2)
-		l.probes = append(l.probes, probe{at: at, phases: l.spectra.phases(leak[at:min(at+probeLength, len(leak))])})
+		at := max(0, (2*i+1)*len(leak)/(2*count)-queryLength/2)
+		l.queries = append(l.queries, query{at: at, phases: l.spectra.phases(leak[at:min(at+queryLength, len(leak))])})
 	}
 	return l
 }
@@ -56,8 +57,8 @@ func (l *Locator) Add(original []float32) {
 
 func (l *Locator) search(block []float32) {
 	phases := l.spectra.phases(block)
-	for i := range l.probes {
-		p := &l.probes[i]
+	for i := range l.queries {
+		p := &l.queries[i]
 		if place, height := peak(l.spectra.back(timesConj(phases, p.phases)), blockStep); height > p.height {
 			p.offset, p.height = l.first+int(math.Round(place))-p.at, height
 		}
@@ -69,8 +70,8 @@ func (l *Locator) search(block []float32) {
 func (l *Locator) Finish() (offsets []int) {
 	const noise = 8 // heights that unrelated sounds often reach
 	l.Add(make([]float32, blockLength-1))
-	slices.SortFunc(l.probes, func(a, b probe) int { return cmp.Compare(b.height, a.height) })
-	for _, p := range l.probes {
+	slices.SortFunc(l.queries, func(a, b query) int { return cmp.Compare(b.height, a.height) })
+	for _, p := range l.queries {
 		if p.height > noise && !slices.ContainsFunc(offsets, func(o int) bool { return max(o-p.offset, p.offset-o) < Slack }) {
 			offsets = append(offsets, p.offset)
 		}
@@ -84,13 +85,14 @@ type Drift struct{ Offset, Step float64 }
 // At returns the leak's position for a sample of the original.
 func (d Drift) At(sample float64) float64 { return d.Offset + d.Step*sample }
 
-// Retime returns the leak on the original's clock. The original begins lead
+// Retime returns the leak on the original's clock. The original begins offset
 // samples before it, give or take [Slack].
-func Retime(leak, original []float32, lead int) ([]float32, Drift) {
-	d, k, out := Drift{-float64(lead), 1}, newKernel(1), make([]float32, len(original))
+func Retime(leak, original []float32, offset int) ([]float32, Drift) {
+	const phases = 512 // a timing error then leaves −50 dB of the treble
+	d, k, out := Drift{-float64(offset), 1}, dsp.NewInterpolator(1, 1, phases), make([]float32, len(original))
 	for round := 0; ; round++ {
 		for i := range out {
-			out[i] = k.at(leak, d.At(float64(i)))
+			out[i] = k.At(leak, d.At(float64(i)))
 		}
 		const rounds, exact = 3, 0.03 // samples
 		lag := measureLag(out, original)

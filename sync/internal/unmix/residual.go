@@ -8,11 +8,11 @@ import (
 )
 
 // Hop is the samples from one frame of the mark to the next.
-const Hop = audio.HopSeconds * Rate
+const Hop = audio.HopSeconds * audio.WorkingRate
 
 // analyse returns the frames that are centred on first and each Hop after it.
 func analyse(samples []float32, first float64) audio.Spectrum {
-	t := audio.NewTransform(Rate)
+	t := audio.NewTransform(audio.WorkingRate)
 	padding := make([]float32, t.Reach()+int(math.Ceil(Hop))+1)
 	centres := make([]int, int(float64(len(samples))/Hop))
 	for i := range centres {
@@ -36,21 +36,21 @@ func inPhase(a, b audio.Spectrum, octaves int) dsp.Matrix {
 // weighted by how surely that shows. It has a row for the frame that is centred
 // on the sample first, from 0 up to [Hop], and for each after it.
 func (s Separation) Residual(first float64) dsp.Matrix {
-	original, imitation, rest := analyse(s.Original, first), analyse(s.imitation, first), analyse(s.rest, first)
+	original, prediction, rest := analyse(s.Original, first), analyse(s.prediction, first), analyse(s.rest, first)
 	// A compressor or a codec changes the level of whole regions.
 	const wide, near = 3, 2 // octaves of smoothing
-	gain, level := inPhase(rest, imitation, wide), inPhase(imitation, imitation, wide)
+	gain, level := inPhase(rest, prediction, wide), inPhase(prediction, prediction, wide)
 	dsp.Affine(level.Data, level.Data, -1, -tiny)
 	dsp.Div(gain.Data, gain.Data, level.Data)
-	dsp.MulAdd(rest.Re.Data, gain.Data, imitation.Re.Data)
-	dsp.MulAdd(rest.Im.Data, gain.Data, imitation.Im.Data)
+	dsp.MulAdd(rest.Re.Data, gain.Data, prediction.Re.Data)
+	dsp.MulAdd(rest.Im.Data, gain.Data, prediction.Im.Data)
 
 	residual, own := inPhase(rest, original, 0), inPhase(original, original, 0)
-	noise, heard := inPhase(rest, rest, near), inPhase(imitation, imitation, near)
+	noise, predicted := inPhase(rest, rest, near), inPhase(prediction, prediction, near)
 	// As shares of the power in a bin: the noise at which it counts for less, and
 	// the least that is assumed.
 	const markShare, least = 0.2, 1e-3
-	for i, power := range heard.Data {
+	for i, power := range predicted.Data {
 		mark, rest := markShare*power, noise.Data[i]+least*power+tiny*tiny
 		weight := math.Sqrt(float64(mark) / float64(mark+rest) / (float64(rest) * float64(own.Data[i]+tiny)))
 		residual.Data[i] *= float32(weight)

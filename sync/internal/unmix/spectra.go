@@ -3,36 +3,39 @@ package unmix
 import (
 	"math"
 	"math/bits"
+	"math/cmplx"
 
-	"gonum.org/v1/gonum/dsp/fourier"
+	"github.com/mjibson/go-dsp/fft"
+	"github.com/mjibson/go-dsp/window"
+
+	"github.com/cyclemark/cyclemark/internal/carrier/audio"
 )
 
-// spectra convolves and correlates through transforms of one size.
-type spectra struct {
-	fft     *fourier.FFT
-	scratch []float64
-}
+// spectra convolves and correlates through FFTs of one size. A spectrum holds the
+// frequencies from 0 to half the rate.
+type spectra struct{ size int }
 
 // newSpectra returns transforms of at least the given size.
-func newSpectra(size int) spectra {
-	size = 1 << bits.Len(uint(size-1))
-	return spectra{fourier.NewFFT(size), make([]float64, size)}
-}
+func newSpectra(size int) spectra { return spectra{1 << bits.Len(uint(size-1))} }
 
 // of returns the spectrum of the samples, padded with silence.
 func (s spectra) of(samples []float32) []complex128 {
-	clear(s.scratch)
+	padded := make([]complex128, s.size)
 	for i, v := range samples {
-		s.scratch[i] = float64(v)
+		padded[i] = complex(float64(v), 0)
 	}
-	return s.fft.Coefficients(nil, s.scratch)
+	return fft.FFT(padded)[:s.size/2+1]
 }
 
 // back returns the sound of a spectrum.
 func (s spectra) back(spectrum []complex128) []float32 {
-	samples := make([]float32, len(s.scratch))
-	for i, v := range s.fft.Sequence(s.scratch, spectrum) {
-		samples[i] = float32(v / float64(len(samples)))
+	// For a real signal, the inverse transform is the forward one of the conjugate.
+	whole, samples := make([]complex128, s.size), make([]float32, s.size)
+	for i, z := range spectrum {
+		whole[(s.size-i)%s.size], whole[i] = z, cmplx.Conj(z)
+	}
+	for i, z := range fft.FFT(whole) {
+		samples[i] = float32(real(z) / float64(s.size))
 	}
 	return samples
 }
@@ -60,24 +63,23 @@ func timesConj(a, b []complex128) []complex128 {
 // channel passes. Correlating two gives one sharp peak, even for held notes.
 func (s spectra) phases(samples []float32) []complex128 {
 	const lowest, highest = 150, 3800 // hertz
-	spectrum := s.of(faded(samples, Rate/100))
+	spectrum := s.of(faded(samples, audio.WorkingRate/100))
 	for i, z := range spectrum {
 		spectrum[i] = 0
-		if hertz := i * Rate / len(s.scratch); hertz >= lowest && hertz < highest {
+		if hertz := i * audio.WorkingRate / s.size; hertz >= lowest && hertz < highest {
 			spectrum[i] = z * complex(1/math.Sqrt(real(z)*real(z)+imag(z)*imag(z)+1e-12), 0)
 		}
 	}
 	return spectrum
 }
 
-// faded returns a copy of the samples that rises from silence and falls to it.
+// faded returns a copy of the samples under a Tukey window.
 func faded(samples []float32, length int) []float32 {
 	out := append([]float32(nil), samples...)
 	length = min(length, len(out)/2)
-	for i := range length {
-		gain := float32(1-math.Cos(math.Pi*float64(i)/float64(length))) / 2
-		out[i] *= gain
-		out[len(out)-1-i] *= gain
+	for i, gain := range window.Hann(2*length + 1)[:length] {
+		out[i] *= float32(gain)
+		out[len(out)-1-i] *= float32(gain)
 	}
 	return out
 }

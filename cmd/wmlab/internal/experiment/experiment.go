@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/attack"
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -88,10 +88,10 @@ func Baseline(code string) bool {
 // Spec returns a code's name as the library takes it.
 func Spec(code string) string {
 	if parent, ok := strings.CutPrefix(code, Unselected); ok {
-		return verdict.UnselectedSpec(parent)
+		return format.UnselectedSpec(parent)
 	}
 	if parent, ok := strings.CutPrefix(code, Header); ok {
-		return verdict.HeaderSpec(parent)
+		return format.HeaderSpec(parent)
 	}
 	if code == DefaultCode {
 		return ""

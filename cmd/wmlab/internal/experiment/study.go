@@ -11,7 +11,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/attack"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/seed"
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -144,7 +144,7 @@ func code(v value) (string, error) {
 		return "", err
 	}
 	name = Canonical(name)
-	_, err = verdict.NewScheme(seed.New(0).Key(), Spec(name))
+	_, err = format.NewScheme(seed.New(0).Key(), Spec(name))
 	return name, err
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/seed"
 	"github.com/cyclemark/cyclemark/embed"
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -27,7 +27,7 @@ type copies struct {
 	// The rest is unset if they are unmarked.
 	key       mark.Key
 	payloads  []mark.Payload
-	sequences []verdict.Sequence
+	sequences []format.Sequence
 	marked
 	picture result.Picture
 }
@@ -62,7 +62,7 @@ func keyOf(s seed.Seed) mark.Key { return s.For("key").Key() }
 // draw picks the key, and a different payload for each recipient.
 func (c *copies) draw(count int) error {
 	c.key = keyOf(c.source.seed)
-	scheme, err := verdict.NewScheme(c.key, experiment.Spec(c.setting.Code))
+	scheme, err := format.NewScheme(c.key, experiment.Spec(c.setting.Code))
 	if err != nil {
 		return err
 	}

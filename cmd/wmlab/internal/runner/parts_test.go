@@ -9,6 +9,7 @@ import (
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/seed"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
 )
@@ -58,15 +59,15 @@ func TestCalibrate(t *testing.T) {
 func TestErrorCounterCountsTheBestReading(t *testing.T) {
 	sent := make([]int, 100)
 	for n := range sent {
-		sent[n] = n * n % verdict.Alphabet
+		sent[n] = n * n % format.Alphabet
 	}
-	good, junk := make([]verdict.Row, 20), make([]verdict.Row, 40)
+	good, junk := make([]format.Row, 20), make([]format.Row, 40)
 	for i := range good {
 		good[i][sent[30+i]] = 4
 	}
-	good[3][200], good[7], junk[0][sent[5]] = 5, verdict.Row{}, 3
+	good[3][200], good[7], junk[0][sent[5]] = 5, format.Row{}, 3
 	w := errorCounter{truth: truth{sent}}
-	for _, rows := range [][]verdict.Row{junk, good, junk, nil} {
+	for _, rows := range [][]format.Row{junk, good, junk, nil} {
 		w.see(verdict.Reading{Rows: rows})
 	}
 	if want := (symbolCount{symbols: 20, errors: 2}); w.best != want {

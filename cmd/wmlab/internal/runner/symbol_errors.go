@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 )
 
@@ -13,7 +14,7 @@ const margin = 4
 // truth holds the patterns that each recipient was sent, from symbol −margin on.
 type truth [][]int
 
-func newTruth(sequences []verdict.Sequence, symbols int) truth {
+func newTruth(sequences []format.Sequence, symbols int) truth {
 	t := make(truth, len(sequences))
 	for i, q := range sequences {
 		for n := -margin; n < symbols+margin; n++ {
@@ -57,7 +58,7 @@ func (w *errorCounter) see(r verdict.Reading) {
 }
 
 // count takes an erased row as an error, and any recipient's pattern as right.
-func (t truth) count(rows []verdict.Row, place int) symbolCount {
+func (t truth) count(rows []format.Row, place int) symbolCount {
 	c := symbolCount{symbols: len(rows)}
 	for i := range rows {
 		top := slices.Max(rows[i][:])

@@ -8,7 +8,7 @@ import (
 	"math/big"
 	"strconv"
 
-	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -36,7 +36,7 @@ func (s Seed) Key() mark.Key { return mark.KeyFromSecret(s) }
 
 // Payload returns the seed as a payload that the scheme can carry. bits is its
 // width under the default code, 64, 128 or 256, and zero under the others.
-func (s Seed) Payload(scheme *verdict.Scheme, bits int) (mark.Payload, error) {
+func (s Seed) Payload(scheme *format.Scheme, bits int) (mark.Payload, error) {
 	if bits > 0 {
 		return mark.FromBytes(s[:bits/8])
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/seed"
 	"github.com/cyclemark/cyclemark/cpc"
 	"github.com/cyclemark/cyclemark/cpc/mds"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 )
 
@@ -65,7 +66,7 @@ func (s Simulation) newTrial(name string, decoder Decoder) (trial, error) {
 		return nil, fmt.Errorf("code %q: a baseline has only the decoder %s", name, Verdict)
 	}
 	// The MDS codes can be read from much less than a word, which cpc does not offer.
-	p, k := verdict.Alphabet, 2+s.Bits/8
+	p, k := format.Alphabet, 2+s.Bits/8
 	if name != experiment.DefaultCode {
 		code, err := cpc.Parse(name)
 		if err != nil {
@@ -164,19 +165,19 @@ func (s Simulation) verdictTrial(name string) (trial, error) {
 		bits = s.Bits
 	}
 	return func(c *channel) (outcome, error) {
-		payload, err := seed.New(c.Int()).Payload(scheme, bits)
+		payload, err := seed.New(c.Int()).Payload(scheme.Format(), bits)
 		if err != nil {
 			return missed, err
 		}
-		sequence, err := scheme.Sequence(payload)
+		sequence, err := scheme.Format().Sequence(payload)
 		if err != nil {
 			return missed, err
 		}
-		sent, start := make([]int, c.symbols), c.IntN(scheme.Period())
+		sent, start := make([]int, c.symbols), c.IntN(scheme.Format().Period())
 		for t := range sent {
 			sent[t] = sequence.At(start + t)
 		}
-		scores := c.scores(sent, verdict.Alphabet)
+		scores := c.scores(sent, format.Alphabet)
 		matches := scheme.NewJudge(1).Decode(verdict.Reading{Rows: narrow(scores), Effort: verdict.Thorough})
 		if len(matches) == 0 {
 			return missed, nil
@@ -185,8 +186,8 @@ func (s Simulation) verdictTrial(name string) (trial, error) {
 	}, err
 }
 
-func narrow(scores [][]float64) []verdict.Row {
-	rows := make([]verdict.Row, len(scores))
+func narrow(scores [][]float64) []format.Row {
+	rows := make([]format.Row, len(scores))
 	for t, row := range scores {
 		for pattern, score := range row {
 			rows[t][pattern] = float32(score)

@@ -1,0 +1,125 @@
+package embed
+
+import (
+	"fmt"
+
+	"github.com/cyclemark/cyclemark/internal/carrier/audio"
+	"github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/crash"
+	"github.com/cyclemark/cyclemark/internal/format"
+	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/media"
+)
+
+// streamMarker marks one stream of a file. It has one embedder, or none if
+// the stream is copied.
+type streamMarker struct {
+	name        string
+	video       *Video
+	audio       *Audio
+	hold        int
+	refusal     error // why there is no embedder, although one was wanted
+	earlierMark earlierMark
+	stop        func(error) // ends the whole job
+}
+
+func newStreamMarker(s media.Stream, key mark.Key, payload mark.Payload, symbols format.Sequence, o Options) *streamMarker {
+	t := &streamMarker{name: s.Name, hold: o.Hold}
+	switch {
+	case o.Only != "" && o.Only != s.Kind:
+		return t
+	case s.Kind == media.Video:
+		t.video, t.refusal = newVideo(key, symbols, s.Picture, o)
+	default:
+		t.audio, t.refusal = newAudio(key, symbols, s.Sound, o)
+	}
+	if t.refusal == nil && !o.NoVerify {
+		t.earlierMark, t.refusal = newEarlierMark(s, key, payload, o.Code)
+	}
+	return t
+}
+
+// rewriteOptions connects the embedders to their streams.
+func rewriteOptions(markers []*streamMarker, o Options, stop func(error)) media.RewriteOptions {
+	rewrite := media.RewriteOptions{
+		Video: map[string]func(media.Frame){},
+		Audio: map[string]media.Filter{},
+		CRF:   o.CRF, Preset: o.Preset, Lossless: o.Lossless,
+	}
+	for _, t := range markers {
+		t.stop = stop
+		if t.video != nil {
+			rewrite.Video[t.name] = t.markFrame
+		} else if t.audio != nil {
+			rewrite.Audio[t.name] = t
+		}
+	}
+	return rewrite
+}
+
+func (t *streamMarker) fail(err error) {
+	if err != nil {
+		t.stop(fmt.Errorf("%s: %w", t.name, err))
+	}
+}
+
+func (t *streamMarker) markFrame(f media.Frame) {
+	defer crash.Catch(t.fail)
+	t.fail(t.earlierMark.watchFrame(f, t.video.Coverage()))
+	t.video.embedder.Mark(f)
+}
+
+// Process and Flush make the streamMarker of an audio stream a [media.Filter].
+func (t *streamMarker) Process(samples []float32) []float32 {
+	defer crash.Catch(t.fail)
+	t.fail(t.earlierMark.watchSamples(samples, t.audio.Coverage()))
+	return t.audio.embedder.Process(samples)
+}
+
+func (t *streamMarker) Flush() []float32 {
+	defer crash.Catch(t.fail)
+	return t.audio.embedder.Flush()
+}
+
+// finish is called once the stream has ended.
+func (t *streamMarker) finish() {
+	defer crash.Catch(t.fail)
+	t.fail(t.earlierMark.finish())
+}
+
+func outcomes(markers []*streamMarker) []Stream {
+	streams := make([]Stream, len(markers))
+	for i, t := range markers {
+		streams[i] = t.outcome()
+	}
+	return streams
+}
+
+// outcome is what is known of the stream before any read-back.
+func (t *streamMarker) outcome() Stream {
+	s := Stream{Name: t.name, Status: Unverified}
+	var blank, least string
+	switch {
+	case t.refusal != nil:
+		return Stream{Name: t.name, Status: Unsupported, Reason: t.refusal.Error()}
+	case t.video != nil:
+		s.Symbols = t.video.Coverage()
+		blank = "black"
+		least = fmt.Sprintf("%d frames", s.Symbols.Needed*video.FramesPerSymbol(t.video.picture.FrameRate, t.hold))
+	case t.audio != nil:
+		s.Symbols = t.audio.Coverage()
+		blank = t.audio.embedder.Refusal()
+		least = fmt.Sprintf("%.1f s", float64(s.Symbols.Needed*format.AudioHold(t.hold))*audio.SuperframeSeconds)
+	default:
+		return Stream{Name: t.name, Status: Copied}
+	}
+	switch c := s.Symbols; {
+	case c.Sent < c.Needed:
+		s.Status, s.Reason = TooShort, "it is shorter than the "+least+" that this payload needs"
+	case c.Carried == 0:
+		s.Status, s.Reason = Blank, "it is "+blank
+	case c.Carried < c.Needed:
+		s.Status, s.Reason = Blank, "it is "+blank+", but for less than the "+least+" that this payload needs"
+	}
+	return s
+}

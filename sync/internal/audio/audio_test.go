@@ -1,0 +1,137 @@
+package audio
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	carrier "github.com/cyclemark/cyclemark/internal/carrier/audio"
+	"github.com/cyclemark/cyclemark/internal/carrier/audio/soundtest"
+	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/mark"
+)
+
+func testKey() mark.Key { return mark.KeyFromSecret([32]byte{3}) }
+
+func recorded(c soundtest.Clip) *buffer {
+	t := newBuffer(c.Sound)
+	for rest := c.Samples; len(rest) > 0; {
+		rest = t.record(rest)
+	}
+	t.finish()
+	return t
+}
+
+func TestTheBufferKeepsTheBandAndItsTimingAndDropsWhatIsAbove(t *testing.T) {
+	want := soundtest.Tones(carrier.WorkingRate, 1, 300, 2900).Cut(0.1, 0.9)
+	for _, rate := range []int{8000, 11025, 16000, 44100, 192000} {
+		in := soundtest.Tones(rate, 1, 300, 2900)
+		if rate > 24000 {
+			in = in.Plus(soundtest.Tones(rate, 1, 11000))
+		}
+		buffer := recorded(in)
+		got := soundtest.Clip{Sound: want.Sound, Samples: buffer.samples}.Cut(0.1, 0.9)
+		if ratio := got.Plus(want.Scaled(-1)).Energy() / want.Energy(); ratio > 1e-3 || buffer.seconds() != 1 {
+			t.Errorf("%d Hz: an error of %.1e of the energy, in %v s", rate, ratio, buffer.seconds())
+		}
+	}
+}
+
+func TestScanEqualsCorrelatingAtEachTiming(t *testing.T) {
+	frontEnd, patterns := newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, 2, 1))), carrier.NewPatterns(testKey())
+	const first, count = 100, 150
+	for _, hold := range []int{1, 4} {
+		peaks := newScanner(frontEnd, patterns).peaks(nil, first, first+count, shape{1, 1, hold})
+		residual := frontEnd.whiten(frames{first: first, spacing: 1, count: batchFrames, perHop: hopTicks, pitch: 1})
+		for r := range residual.Rows {
+			for bin := 3; bin < carrier.Bins; bin++ {
+				residual.Row(r)[bin] *= trebleCut(bin/3*3 + 1)
+			}
+		}
+		for tick, got := range peaks {
+			var sum, superframe carrier.Correlations
+			for i := range hold {
+				patterns.Correlate(&superframe, residual, float64(tick+i*superframeTicks+hopTicks/2), hopTicks)
+				sum.Add(&superframe)
+			}
+			walsh := sum[:carrier.Chips]
+			if want := max(slices.Max(walsh), -slices.Min(walsh)) / sum.Norm(); math.Abs(float64(got-want)) > 1e-3 {
+				t.Fatalf("hold %d, tick %d: got %v, want %v", hold, tick, got, want)
+			}
+		}
+	}
+}
+
+func TestACacheGivesTheSamePeaksInAnyOrderOfAsking(t *testing.T) {
+	const ticks = 3 * windowTicks
+	scanner := newScanner(newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, ticks*tickSeconds+1, 1))), carrier.NewPatterns(testKey()))
+	sp, random := shape{1.05, 1.05, 1}, rand.New(rand.NewPCG(1, 1))
+	want := (&peakCache{shape: sp}).over(scanner, 0, ticks, ticks)
+	l, first := peakCache{shape: sp}, 0
+	for range 25 {
+		first = max(0, first+random.IntN(4000)-1500)
+		end := first + random.IntN(3000)
+		difference := slices.Clone(l.over(scanner, first, end, 1000))
+		if dsp.Mix(difference, difference, want[first:end], 1, -1); dsp.Dot(difference, difference) > 1e-3 {
+			t.Fatalf("the peaks from %d to %d differ", first, end)
+		}
+	}
+}
+
+func TestCombFindsTheBestOfAllRuns(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for range 100 {
+		evidence, period := make([]float32, random.IntN(1500)), 57+230*random.Float64()
+		for i := range evidence {
+			evidence[i] = float32(random.NormFloat64() - 0.3)
+		}
+		want := 0.0
+		for phase := range (int(period) + 8) / 8 * 8 {
+			at := func(symbol int) int { return phase + int(float64(symbol)*period+0.5) }
+			for first := 0; at(first) < len(evidence); first++ {
+				for symbol, sum := first, 0.0; at(symbol) < len(evidence); symbol++ {
+					sum += float64(evidence[at(symbol)])
+					want = max(want, sum)
+				}
+			}
+		}
+		if got := comb(evidence, period); math.Abs(got.evidence-want) > 1e-4 {
+			t.Fatalf("%d ticks, period %v: got %+v, want evidence of %v", len(evidence), period, got, want)
+		}
+	}
+}
+
+func TestLikelihoodRatiosAverageOneOnUnmarkedSound(t *testing.T) {
+	f := newFinder(newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, 21, 1))), carrier.NewPatterns(testKey()))
+	peaks := f.held[0].over(f.scanner, 0, 12000, memoryTicks)
+	for _, o := range []*peakLikelihood{f.usual, f.slight} {
+		var mean float64
+		for _, e := range o.evidence(nil, peaks) {
+			mean += math.Exp(float64(e)) / float64(len(peaks))
+		}
+		if mean < 0.8 || mean > 1.02 {
+			t.Errorf("the mean likelihood ratio is %.3f", mean)
+		}
+	}
+}
+
+func TestSearchingUnmarkedSoundAllocatesNothingForEachBlock(t *testing.T) {
+	scheme, err := verdict.NewScheme(testKey(), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	second := soundtest.Noise(8000, 1, 1)
+	s := New(scheme.NewJudge(1), second.Sound, false)
+	for range 40 {
+		s.Add(second.Samples)
+	}
+	// A search, once in 5 s, makes a few small lists.
+	if n := testing.AllocsPerRun(100, func() { s.Add(second.Samples[:1600]) }); n > 0 {
+		t.Errorf("%v allocations for each block", n)
+	}
+	if finds := s.Finish(); len(finds) > 0 {
+		t.Errorf("found %+v", finds)
+	}
+}

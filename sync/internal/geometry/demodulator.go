@@ -1,0 +1,171 @@
+package geometry
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/dsp"
+)
+
+// field is a complex picture: residuals summed as the pilot turns.
+type field struct {
+	re, im    dsp.Matrix
+	conjugate bool // im is to be negated
+}
+
+// The clip's centre is looked for up to maxShift cells from the source's.
+const (
+	maxShift     = 150
+	shiftStep    = 1.25
+	shiftPoints  = int(2*maxShift/shiftStep) + 1
+	translations = float64(shiftPoints * shiftPoints)
+)
+
+// demodulator measures single waves in a field.
+type demodulator struct {
+	grid           video.Grid
+	down           dsp.Matrix // a cosine row and a sine row for each wave
+	re, im, across dsp.Matrix
+	shifts         dsp.Matrix // made when first needed
+}
+
+func newDemodulator(g video.Grid) *demodulator {
+	re := dsp.NewMatrix(2*video.PilotWaves, g.Cols)
+	return &demodulator{grid: g, down: dsp.NewMatrix(re.Rows, g.Rows), re: re, im: re.Like(), across: dsp.NewMatrix(2, g.Cols)}
+}
+
+// phasor fills re and im with start·e^(i·step·x), x measured from their middle.
+func phasor(re, im []float32, start complex128, step float64) {
+	z, turn := start*cmplx.Rect(1, step*video.Centred(0, len(re))), cmplx.Rect(1, step)
+	for i := range re {
+		re[i], im[i] = float32(real(z)), float32(imag(z))
+		z *= turn
+	}
+}
+
+// amplitudes returns the complex amplitude of each wave, with its phase at the
+// grid's centre. The view's translation plays no part.
+func (p *demodulator) amplitudes(f field, v video.View, waves []video.Wave) []complex128 {
+	rows := 2 * len(waves)
+	for k, w := range waves {
+		_, ky, _ := v.Wave(w)
+		phasor(p.down.Row(2*k), p.down.Row(2*k+1), 1, -ky)
+	}
+	down := p.down.Part(0, 0, rows, p.grid.Rows)
+	dsp.MatMul(p.re.Part(0, 0, rows, p.grid.Cols), down, f.re)
+	dsp.MatMul(p.im.Part(0, 0, rows, p.grid.Cols), down, f.im)
+	cos, sin := p.across.Row(0), p.across.Row(1)
+	along := func(row []float32) complex128 {
+		return complex(float64(dsp.Dot(row, cos)), float64(dsp.Dot(row, sin)))
+	}
+	unit := 1i
+	if f.conjugate {
+		unit = -1i
+	}
+	out := make([]complex128, len(waves))
+	for k, w := range waves {
+		kx, _, _ := v.Wave(w)
+		phasor(cos, sin, 1, -kx)
+		out[k] = along(p.re.Row(2*k)) + 1i*along(p.re.Row(2*k+1)) + unit*(along(p.im.Row(2*k))+1i*along(p.im.Row(2*k+1)))
+	}
+	return out
+}
+
+// aligned returns the sum of the amplitudes with the view's phases taken out.
+func aligned(v video.View, amplitudes []complex128, waves []video.Wave) complex128 {
+	var sum complex128
+	for k, w := range waves {
+		_, _, phase := v.Wave(w)
+		sum += amplitudes[k] * cmplx.Rect(1, -phase)
+	}
+	return sum
+}
+
+func power(values ...complex128) float64 {
+	var sum float64
+	for _, z := range values {
+		sum += real(z)*real(z) + imag(z)*imag(z)
+	}
+	return sum
+}
+
+// locate gives the view the translation at which the waves agree best.
+func (p *demodulator) locate(v video.View, amplitudes []complex128, waves []video.Wave) (_ video.View, coherence float64) {
+	if p.shifts.Data == nil {
+		p.shifts = dsp.NewMatrix(shiftPoints, 2*shiftPoints)
+	}
+	// One real product gives the sums' real parts, with their imaginary parts
+	// to the right.
+	down, across := dsp.NewMatrix(2*len(waves), shiftPoints), dsp.NewMatrix(2*len(waves), 2*shiftPoints)
+	const perStep = -math.Pi / video.TileCells * shiftStep
+	for k, w := range waves {
+		phasor(down.Row(2*k), down.Row(2*k+1), 1, perStep*w.V)
+		start := amplitudes[k] * cmplx.Rect(1, -w.Phase)
+		phasor(across.Row(2 * k)[:shiftPoints], across.Row(2 * k)[shiftPoints:], start, perStep*w.U)
+		phasor(across.Row(2*k + 1)[:shiftPoints], across.Row(2*k + 1)[shiftPoints:], 1i*start, perStep*w.U)
+	}
+	dsp.MatMul(p.shifts, down.Transposed(), across)
+	var best float32
+	for y := range shiftPoints {
+		row := p.shifts.Row(y)
+		for x, im := range row[shiftPoints:] {
+			if strength := row[x]*row[x] + im*im; strength > best {
+				best, v.X, v.Y = strength, shiftStep*video.Centred(x, shiftPoints), shiftStep*video.Centred(y, shiftPoints)
+			}
+		}
+	}
+	f := refineShift(v, amplitudes, waves)
+	return f.view, f.coherence
+}
+
+// fit is a view and how well the pilot agrees with it.
+type fit struct {
+	view                video.View
+	strength, coherence float64
+}
+
+// refineShift moves the view to the nearest best translation.
+func refineShift(v video.View, amplitudes []complex128, waves []video.Wave) fit {
+	strength := ascend([]*float64{&v.X, &v.Y}, 0.5, 0.03, func() float64 { return power(aligned(v, amplitudes, waves)) })
+	return fit{v, strength, strength / power(amplitudes...)}
+}
+
+// refine adjusts all six terms of the view until the pilot is strongest.
+func (p *demodulator) refine(f field, v video.View, waves []video.Wave) fit {
+	best := fit{view: v}
+	ascend([]*float64{&v.XX, &v.YY, &v.XY, &v.YX}, shapeStep/2, shapeStep/40, func() float64 {
+		v.X, v.Y = best.view.X, best.view.Y
+		tried := refineShift(v, p.amplitudes(f, v, waves), waves)
+		if tried.strength > best.strength {
+			best = tried
+		}
+		return tried.strength
+	})
+	return best
+}
+
+// ascend is coordinate ascent. It changes the terms, one at a time and by ever smaller steps, while that
+// raises the height. It returns the height reached.
+func ascend(terms []*float64, step, leastStep float64, height func() float64) float64 {
+	const maxRounds = 24
+	best := height()
+	for round := 0; step >= leastStep && round < maxRounds; round++ {
+		before := best
+		for _, term := range terms {
+			start := *term
+			for _, direction := range []float64{1, -1} {
+				*term = start + direction*step
+				if h := height(); h > best {
+					best = h
+					break
+				}
+				*term = start
+			}
+		}
+		if best == before {
+			step /= 2
+		}
+	}
+	return best
+}

@@ -1,0 +1,54 @@
+package reference
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/cyclemark/cyclemark/internal/crash"
+	"github.com/cyclemark/cyclemark/media"
+)
+
+// source is one stream of a file.
+type source struct {
+	file   *media.File
+	stream media.Stream
+}
+
+// guard turns a panic into an error that names the stream.
+func (s source) guard(work func() error) (err error) {
+	defer crash.Catch(func(cause error) { err = fmt.Errorf("%s: %s: %w", s.file.Name, s.stream.Name, cause) })
+	return work()
+}
+
+// interval is a part of a file, in seconds. The zero value is all of it.
+type interval struct{ start, end float64 }
+
+// frames decodes a part of the stream, until use is done or fails.
+func (s source) frames(ctx context.Context, part interval, progress func(float64), use func(media.Frame) (done bool, err error)) error {
+	var failure error
+	o := part.options(progress)
+	o.Video = map[string]func(media.Frame) bool{s.stream.Name: func(f media.Frame) (done bool) {
+		failure = s.guard(func() (err error) { done, err = use(f); return err })
+		return done || failure != nil
+	}}
+	err := s.file.Read(ctx, o)
+	return cmp.Or(failure, err)
+}
+
+// samples is frames for sound.
+func (s source) samples(ctx context.Context, part interval, progress func(float64), use func([]float32, float64) (done bool, err error)) error {
+	var failure error
+	o := part.options(progress)
+	o.Audio = map[string]func([]float32, float64) bool{s.stream.Name: func(samples []float32, time float64) (done bool) {
+		failure = s.guard(func() (err error) { done, err = use(samples, time); return err })
+		return done || failure != nil
+	}}
+	err := s.file.Read(ctx, o)
+	return cmp.Or(failure, err)
+}
+
+func (i interval) options(progress func(float64)) media.ReadOptions {
+	start := max(i.start, 0)
+	return media.ReadOptions{Start: start, Length: max(i.end-start, 0), Progress: progress}
+}
