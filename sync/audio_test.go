@@ -14,7 +14,6 @@ import (
 	"github.com/cyclemark/cyclemark/internal/carrier/audio/soundtest"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
-	"github.com/cyclemark/cyclemark/media"
 )
 
 const (
@@ -153,7 +152,6 @@ func TestAudioFindsNothingWithoutEvidence(t *testing.T) {
 		"unmarked":    speech,
 		"another key": newSoundFixture(t, 2).copyOf(speech, "a11ce"),
 		"not numbers": marked.Map(func(int, float32) float32 { return float32(math.NaN()) }),
-		"no rate":     {Sound: media.Sound{Channels: 1}, Samples: marked.Samples},
 	}
 	// Fewer than 14 symbols prove nothing, however often they are played.
 	for _, symbols := range []float64{1, 2, 4, 11, 12.3} {

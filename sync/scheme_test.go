@@ -35,6 +35,7 @@ func TestBadArgumentsAreErrors(t *testing.T) {
 		"a zero scheme":    refusal(NewAudio(new(Scheme), stream.Sound, Options{})),
 		"no picture":       refusal(NewVideo(scheme, media.Picture{}, Options{})),
 		"no sound":         refusal(NewAudio(scheme, media.Sound{}, Options{})),
+		"no rate":          refusal(NewAudio(scheme, media.Sound{Channels: 1}, Options{})),
 		"twice the budget": refusal(NewVideo(scheme, picture, Options{Share: 2})),
 		"a share of NaN":   refusal(NewVideo(scheme, picture, Options{Share: math.NaN()})),
 		"a zero Video":     refusal(new(Video).Add(frame)),

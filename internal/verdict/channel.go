@@ -26,7 +26,8 @@ const (
 	stateCount     = 10
 	// noiseState is the state of rows that look like noise.
 	noiseState = 0
-	// switchChance is the chance that a new state begins at a row.
+	// switchChance is the chance that a new state begins at a row. It expects
+	// one every 200 rows, about a shot's length.
 	switchChance = 0.005
 )
 
@@ -35,7 +36,8 @@ type mixture [amplitudeCount]float32
 
 type ratioTable [amplitudeCount][levelCount]float32
 
-// channel is the model of what happens to symbols. A row has its symbol's score
+// channel is a hidden Markov model of what happens to symbols.
+// A row has its symbol's score
 // raised by one of a few amplitudes, drawn anew for each row from the mixture
 // of a state that changes slowly. The model only decides how well marks are
 // read: the false-alarm bound holds whether or not it is true.
@@ -51,35 +53,17 @@ type channel struct {
 
 // model returns the channel, which is read-only.
 var model = sync.OnceValue(func() *channel {
-	c := &channel{
-		amplitudes:  mixture{0, 1, 1.5, 2, 2.5, 3.2, 4.2, 6},
-		information: byState{0.35, 1.1, 1.8, 2.6, 3.6, 4.6, 5.2, 2.6, 1.2, 0.5},
-		states: [stateCount]mixture{
-			noiseState: {350, 600, 50, 1, 0.3, 0.1, 0.1, 0.1},
-			// Even rows.
-			{20, 200, 650, 100, 10, 2, 1, 0.5},
-			{20, 30, 150, 650, 130, 15, 3, 1},
-			{20, 10, 30, 150, 650, 120, 15, 3},
-			{20, 10, 10, 30, 150, 650, 110, 10},
-			{20, 10, 10, 10, 20, 150, 650, 120},
-			{30, 5, 5, 5, 5, 20, 130, 800},
-			// Uneven rows, as a video codec leaves them.
-			{150, 120, 100, 100, 110, 130, 140, 150},
-			{300, 300, 150, 90, 60, 45, 30, 25},
-			{750, 120, 20, 10, 10, 15, 25, 50},
-		},
-	}
-	for r := range c.states {
-		c.start[r] = 0.6 / (stateCount - 1)
-		total := c.states[r].sum()
-		for a := range c.states[r] {
-			c.states[r][a] /= total
-		}
-	}
-	c.start[noiseState] = 0.4
+	const startsAsNoise = 0.4
+	c := &channel{amplitudes: amplitudes(), states: stateMixtures()}
+	var nats mixture
 	for a, amplitude := range c.amplitudes {
 		c.ratio[a], c.halfRatio[a] = ratios(float64(amplitude)), ratios(float64(amplitude)/2)
+		nats[a] = float32(information(float64(amplitude)))
 	}
+	for r := range c.states {
+		c.start[r], c.information[r] = (1-startsAsNoise)/(stateCount-1), float64(c.states[r].dot(&nats))
+	}
+	c.start[noiseState] = startsAsNoise
 	return c
 })
 
