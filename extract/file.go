@@ -2,17 +2,15 @@ package extract
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"io"
-	"slices"
 
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
-	"github.com/cyclemark/cyclemark/sync"
 )
 
 // Options steers a search. The zero value stops at the first answer. The fields
-// from Streams on apply to [File] and [Reader] alone.
+// from Streams on apply to [File], [Reader] and [Together] alone.
 type Options struct {
 	// All reads to the end and lists every marked stretch.
 	All bool
@@ -23,6 +21,10 @@ type Options struct {
 	// it answers or ends. If it is empty all are read, and once one has
 	// answered, the others get only their first few seconds to do so.
 	Streams []string
+	// Candidates are the payloads that were handed out. The leak is then read against
+	// them as well as blind, which finds far fainter marks and, with All, each of
+	// several copies that were mixed. The false-alarm bound counts them all.
+	Candidates []mark.Payload
 	// Reference is the path of the unmarked original. The file is then read both
 	// blind and with the original subtracted, which rescues filmed screens and
 	// short or badly compressed clips. An original that does not match gives a
@@ -42,51 +44,39 @@ type Result struct {
 	// Duration is the clip's length in seconds, or zero if that is unknown.
 	Duration float64
 	// Warnings describes damage that did not stop the reading, and trouble with
-	// the original. They do not name the file that was searched.
+	// the original. They name the file only if there are several.
 	Warnings []string
+	// Evidence has an entry for each of [Options.Candidates], in nats. That of a
+	// payload which is not in the leak reaches x with a chance below e⁻ˣ. It is for
+	// plots: only a Mark names anyone.
+	Evidence []float64
+	// Threshold is the evidence at which a candidate is named.
+	Threshold float64
 }
 
 // File searches the video and audio streams of a file. Errors about the file
 // name it, and come with the marks that were found until then. If ctx ends
 // first, the error matches ctx.Err().
 func File(ctx context.Context, path string, key mark.Key, o Options) (Result, error) {
-	return searchFile(ctx, key, o, func() (*media.File, error) { return media.Open(ctx, path) })
+	return Together(ctx, []string{path}, key, o)
+}
+
+// Together is [File] for several pieces of one leak. They share one false-alarm
+// bound, and their evidence for each candidate adds up. A file that cannot be read
+// gives an error, beside the result of the others.
+func Together(ctx context.Context, paths []string, key mark.Key, o Options) (Result, error) {
+	if len(paths) == 0 {
+		return Result{}, errors.New("there are no files to read")
+	}
+	var files []opener
+	for _, path := range paths {
+		files = append(files, func() (*media.File, error) { return media.Open(ctx, path) })
+	}
+	return readLeak(ctx, key, o, files...)
 }
 
 // Reader is [File] for the bytes of a file, which it first copies to the
 // system's temporary folder. name stands for the file in errors.
 func Reader(ctx context.Context, name string, r io.Reader, key mark.Key, o Options) (Result, error) {
-	return searchFile(ctx, key, o, func() (*media.File, error) { return media.OpenReader(ctx, name, r) })
-}
-
-func searchFile(ctx context.Context, key mark.Key, o Options, open func() (*media.File, error)) (Result, error) {
-	scheme, err := sync.NewScheme(key, o.Code)
-	if err != nil {
-		return Result{}, err
-	}
-	file, err := open()
-	if err != nil {
-		return Result{}, err
-	}
-	defer file.Close() //nolint:errcheck // it was only read
-	streams, err := choose(file, o.Streams)
-	if err != nil {
-		return Result{}, err
-	}
-	if o.Reference != "" {
-		return searchAgainst(ctx, file, streams, scheme, o)
-	}
-	return searchBlind(ctx, file, streams, scheme, o)
-}
-
-// choose returns the named streams in the file's order, or all of them.
-func choose(file *media.File, names []string) ([]media.Stream, error) {
-	for _, name := range names {
-		if !slices.ContainsFunc(file.Streams, func(s media.Stream) bool { return s.Name == name }) {
-			return nil, fmt.Errorf("%s: it has no stream %q", file.Name, name)
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(file.Streams), func(s media.Stream) bool {
-		return len(names) > 0 && !slices.Contains(names, s.Name)
-	}), nil
+	return readLeak(ctx, key, o, func() (*media.File, error) { return media.OpenReader(ctx, name, r) })
 }

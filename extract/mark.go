@@ -33,6 +33,11 @@ type Mark struct {
 	Edit            Edit
 	// Referenced says that it took [Options.Reference] to find this mark.
 	Referenced bool
+	// Listed says that it took [Options.Candidates]. The bound is then that of all
+	// the evidence for this payload, in every stretch, stream and file together.
+	Listed bool
+	// File is the one that holds the mark, if [Together] was given several.
+	File string
 }
 
 // leastFalseAlarm is well inside what any reader of JSON can hold.

@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 
 	"github.com/cyclemark/cyclemark/media"
-	"github.com/cyclemark/cyclemark/sync"
 )
 
 // scan is the search of a file's streams, which run side by side.
@@ -25,21 +24,28 @@ type scan struct {
 	reached  []float64 // seconds, for each pass
 }
 
-func searchBlind(ctx context.Context, file *media.File, streams []media.Stream, scheme *sync.Scheme, o Options) (Result, error) {
+// searchBlind reads the file without the original.
+func (p *part) searchBlind(ctx context.Context) (err error) {
+	file, o := p.file, p.Options
 	s := &scan{file: file, options: o}
-	options := sync.Options{All: o.All, Share: blindShare / float64(len(streams))}
 	foundHold := new(atomic.Int32)
-	for _, stream := range streams {
+	for _, stream := range p.streams {
 		if o.All || len(o.Streams) > 0 {
 			foundHold = new(atomic.Int32) // no stream gives way to another
 		}
-		next, err := newSearch(stream, scheme, options, foundHold)
+		next, err := newSearch(stream, p.scheme, p.searchOptions(stream, blindShare), foundHold)
 		if err != nil {
-			return Result{}, fmt.Errorf("%s: %s: %w", file.Name, stream.Name, err)
+			return fmt.Errorf("%s: %s: %w", file.Name, stream.Name, err)
 		}
 		s.searches = append(s.searches, next)
 	}
-	return s.run(ctx)
+	p.Result, err = s.run(ctx)
+	for _, done := range s.searches {
+		if done.audio != nil { // sound counts from its first sample
+			p.offsets[done.name] = done.first
+		}
+	}
+	return err
 }
 
 // passes groups the searches that are read in step with each other. Sound needs

@@ -23,7 +23,7 @@ func NewAudio(s *Scheme, sound media.Sound, o Options) (*Audio, error) {
 	if err := shape.Sound(sound); err != nil {
 		return nil, err
 	}
-	return &Audio{audio.New(judge, sound, o.All), sound}, nil
+	return &Audio{audio.New(judge, o.tally().blind, sound, o.All), sound}, nil
 }
 
 // Add takes the next interleaved samples, and neither keeps nor changes them.

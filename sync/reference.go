@@ -30,6 +30,8 @@ type Comparison struct {
 	OriginalMarked bool
 	// WithoutOpenCV says that this build could not match the picture's features.
 	WithoutOpenCV bool
+	// Skipped says that nothing was read, because the list had its answer already.
+	Skipped bool
 }
 
 // Read reads one stream of a leak against the first of the original's streams
@@ -45,6 +47,8 @@ func (r Reference) Read(ctx context.Context, leak *media.File, stream media.Stre
 	if err != nil {
 		return Comparison{}, err
 	}
-	result, err := reference.Read(ctx, judge, leak, stream, r.Original, reference.Options{All: r.Options.All, Progress: r.Progress})
+	result, err := reference.Read(ctx, judge, leak, stream, r.Original, reference.Options{
+		All: r.Options.All, Progress: r.Progress, Listed: r.Options.tally().referenced,
+	})
 	return Comparison(result), err
 }

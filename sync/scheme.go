@@ -27,16 +27,26 @@ type Options struct {
 	// Share is this stream's part of the file's false-alarm budget, in (0, 1].
 	// Zero means the whole budget.
 	Share float64
+	// Tally, if set, gathers the stream's evidence for a [List]. Without All, the
+	// search is also done when the list has an answer.
+	Tally *Tally
 }
 
-// newJudge checks what every search is given.
+// check checks what every search is given, and returns the share that is meant.
+func (s *Scheme) check(share float64) (float64, error) {
+	if s == nil || (*verdict.Scheme)(s).Format() == nil {
+		return 0, mark.ErrNoKey
+	}
+	if !(share >= 0 && share <= 1) {
+		return 0, fmt.Errorf("the share of the false-alarm budget must be above 0 and at most 1, not %v", share)
+	}
+	return cmp.Or(share, 1), nil
+}
+
 func (s *Scheme) newJudge(o Options) (*verdict.Judge, error) {
-	scheme := (*verdict.Scheme)(s)
-	if scheme == nil || scheme.Format() == nil {
-		return nil, mark.ErrNoKey
+	share, err := s.check(o.Share)
+	if err != nil {
+		return nil, err
 	}
-	if !(o.Share >= 0 && o.Share <= 1) {
-		return nil, fmt.Errorf("the share of the false-alarm budget must be above 0 and at most 1, not %v", o.Share)
-	}
-	return scheme.NewJudge(cmp.Or(o.Share, 1)), nil
+	return (*verdict.Scheme)(s).NewJudge(share), nil
 }

@@ -19,7 +19,7 @@ func NewVideo(s *Scheme, p media.Picture, o Options) (*Video, error) {
 	if p, err = shape.Picture(p); err != nil {
 		return nil, err
 	}
-	return &Video{video.New(judge, p, o.All)}, nil
+	return &Video{video.New(judge, o.tally().blind, p, o.All)}, nil
 }
 
 // Add takes the next frame, whose Time must be set, and neither keeps nor

@@ -21,14 +21,18 @@ type printer struct {
 	files, failed, unmarked int
 }
 
-func (p *printer) print(path string, result extract.Result, err error) {
+// print prints the result of one leak, which may be several files.
+func (p *printer) print(paths []string, result extract.Result, err error) {
 	for _, warning := range result.Warnings {
-		cli.Warn(p.cmd, nameOf(path)+": "+warning)
+		if len(paths) == 1 {
+			warning = nameOf(paths) + ": " + warning
+		}
+		cli.Warn(p.cmd, warning)
 	}
 	if p.flags.json {
-		err = cmp.Or(err, cli.PrintJSON(p.cmd.OutOrStdout(), newRecord(path, result, err)))
+		err = cmp.Or(err, cli.PrintJSON(p.cmd.OutOrStdout(), newRecord(paths, result, p.flags.names, err)))
 	} else if err == nil || len(result.Marks) > 0 {
-		printVerdict(p.cmd.OutOrStdout(), path, result, p.flags.options.All)
+		p.printVerdict(p.cmd.OutOrStdout(), paths, result)
 	}
 
 	p.files++
@@ -46,7 +50,16 @@ func (p *printer) print(path string, result extract.Result, err error) {
 func (p *printer) finish() error {
 	if p.unmarked > 0 && !p.flags.quiet && !p.flags.json {
 		cli.Advise(p.cmd, "check that this is the key the copy was marked with, and give --code if wmembed had it")
-		cli.Advise(p.cmd, "a longer or less compressed clip may help: the least is about 16 frames, or 3 s of sound")
+		o := p.flags.options
+		if o.Candidates == nil {
+			cli.Advise(p.cmd, "a longer or less compressed clip may help: the least is about 16 frames, or 3 s of sound")
+			cli.Advise(p.cmd, "with the list of payloads that were handed out, --candidates reads far fainter marks")
+		} else {
+			cli.Advise(p.cmd, "no candidate has enough evidence; it grows with the leak's length, and --together adds up several pieces")
+		}
+		if o.Candidates != nil && o.Reference == "" {
+			cli.Advise(p.cmd, "with the unmarked original, --reference reads fainter marks still")
+		}
 	}
 	switch {
 	case p.failed > 0:
@@ -57,15 +70,19 @@ func (p *printer) finish() error {
 	return nil
 }
 
-func nameOf(path string) string {
-	if path == "-" {
+// nameOf names a leak.
+func nameOf(paths []string) string {
+	switch {
+	case len(paths) > 1:
+		return fmt.Sprintf("%s and %d more", paths[0], len(paths)-1)
+	case paths[0] == "-":
 		return "standard input"
 	}
-	return path
+	return paths[0]
 }
 
-func printVerdict(w io.Writer, path string, result extract.Result, all bool) {
-	name := cli.Printable(nameOf(path))
+func (p *printer) printVerdict(w io.Writer, paths []string, result extract.Result) {
+	name, all := cli.Printable(nameOf(paths)), p.flags.options.All
 	payloads := map[mark.Payload]bool{}
 	marked := map[string]bool{}
 	for _, m := range result.Marks {
@@ -81,7 +98,7 @@ func printVerdict(w io.Writer, path string, result extract.Result, all bool) {
 		fmt.Fprintf(w, "%s: marks of %d different copies found\n", name, len(payloads))
 	}
 	for _, m := range result.Marks {
-		printMark(w, m, !all && result.Duration > m.End+1)
+		printMark(w, m, p.flags.names[m.Payload], !all && len(paths) == 1 && result.Duration > m.End+1)
 	}
 	for _, stream := range result.Streams {
 		switch {
@@ -94,9 +111,15 @@ func printVerdict(w io.Writer, path string, result extract.Result, all bool) {
 	}
 }
 
-func printMark(w io.Writer, m extract.Mark, stoppedEarly bool) {
+func printMark(w io.Writer, m extract.Mark, name string, stoppedEarly bool) {
 	line := func(label, text string) { fmt.Fprintf(w, "  %-8s %-14s %s\n", "", label, text) }
 	fmt.Fprintf(w, "  %-8s %-14s %s\n", m.Stream, "payload", cli.Payload(m.Payload))
+	if name != "" {
+		line("name", cli.Printable(name))
+	}
+	if m.File != "" {
+		line("file", cli.Printable(m.File))
+	}
 	span := cli.Clock(m.Start) + " to " + cli.Clock(m.End)
 	if stoppedEarly {
 		span += " (first answer; --all reads on)"
@@ -104,8 +127,13 @@ func printMark(w io.Writer, m extract.Mark, stoppedEarly bool) {
 	line("in this clip", span)
 	line("in the source", fmt.Sprintf("from %s (or any multiple of %s later)", cli.Clock(m.SourceStart), cli.Clock(m.SourcePeriod)))
 	line("edits", cmp.Or(m.Edit.String(), "none found"))
-	if m.Referenced {
+	switch {
+	case m.Referenced && m.Listed:
+		line("read", "against the list and the original")
+	case m.Referenced:
 		line("read", "against the original")
+	case m.Listed:
+		line("read", "against the list")
 	}
 	line("false alarm", fmt.Sprintf("at most 1 in 10^%.0f unmarked files (%d symbols, %d corrected)",
 		math.Floor(-math.Log10(m.FalseAlarm())+1e-9), m.Symbols, m.Errors))

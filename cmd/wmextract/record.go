@@ -3,11 +3,13 @@ package main
 import (
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/mark"
 )
 
 // record is the line that --json prints for a file.
 type record struct {
 	File     string       `json:"file"`
+	Files    []string     `json:"files,omitempty"`
 	Found    bool         `json:"found"`
 	Marks    []markRecord `json:"marks"`
 	Streams  []string     `json:"streams,omitempty"`
@@ -18,6 +20,8 @@ type record struct {
 type markRecord struct {
 	Payload      string       `json:"payload"`
 	Text         string       `json:"text,omitempty"`
+	Name         string       `json:"name,omitempty"`
+	File         string       `json:"file,omitempty"`
 	Bits         int          `json:"bits"`
 	Stream       string       `json:"stream"`
 	Start        float64      `json:"start"`
@@ -31,10 +35,11 @@ type markRecord struct {
 	Edit         extract.Edit `json:"edit"`
 	EditText     string       `json:"edit_text,omitempty"`
 	Referenced   bool         `json:"referenced,omitempty"`
+	Listed       bool         `json:"listed,omitempty"`
 }
 
-func newRecord(path string, result extract.Result, err error) record {
-	r := record{File: path, Found: len(result.Marks) > 0, Marks: []markRecord{}, Streams: result.Streams, Warnings: result.Warnings}
+func newRecord(paths []string, result extract.Result, names map[mark.Payload]string, err error) record {
+	r := record{File: paths[0], Found: len(result.Marks) > 0, Marks: []markRecord{}, Streams: result.Streams, Warnings: result.Warnings}
 	for _, m := range result.Marks {
 		text, _ := m.Payload.Text()
 		r.Marks = append(r.Marks, markRecord{
@@ -43,7 +48,11 @@ func newRecord(path string, result extract.Result, err error) record {
 			SourceStart: cli.Seconds(m.SourceStart), SourceSymbol: m.SourceSymbol, SourcePeriod: cli.Seconds(m.SourcePeriod),
 			FalseAlarm: m.FalseAlarm(), Symbols: m.Symbols, Errors: m.Errors,
 			Edit: m.Edit, EditText: m.Edit.String(), Referenced: m.Referenced,
+			Listed: m.Listed, Name: names[m.Payload], File: m.File,
 		})
+	}
+	if len(paths) > 1 {
+		r.Files = paths
 	}
 	if err != nil {
 		r.Error = err.Error()

@@ -15,7 +15,7 @@ func TestJSONNumbers(t *testing.T) {
 		`"false_alarm":1e-300,`:   {LogFalseAlarm: math.Inf(-1)},
 		`"start":0,"end":0.3333,`: {Start: -1e-9, End: 1.0 / 3},
 	} {
-		got, err := json.Marshal(newRecord("a", extract.Result{Marks: []extract.Mark{m}}, nil))
+		got, err := json.Marshal(newRecord([]string{"a"}, extract.Result{Marks: []extract.Mark{m}}, nil, nil))
 		if err != nil || !strings.Contains(string(got), want) {
 			t.Errorf("got %s, %v; want %s in it", got, err, want)
 		}

@@ -21,9 +21,14 @@ func checkReference(cmd *cobra.Command, path string) error {
 	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("%s: the original must be a file, not a folder or a pipe", path)
 	}
-	original, err := media.Open(cmd.Context(), path)
+	return opens(cmd, path)
+}
+
+// opens returns why a file cannot be read as media, if it cannot.
+func opens(cmd *cobra.Command, path string) error {
+	file, err := media.Open(cmd.Context(), path)
 	if err != nil {
 		return err
 	}
-	return original.Close()
+	return file.Close()
 }

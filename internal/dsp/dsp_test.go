@@ -195,3 +195,35 @@ func BenchmarkMatMul(b *testing.B) {
 		MatMul(dst, x, y)
 	}
 }
+
+func TestRunTableFindsWhatAPlainSumDoes(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 6))
+	for _, rows := range []int{1, 8, 13, 258} {
+		var table RunTable
+		table.Reset(rows)
+		for i := range rows {
+			for k := range RunTableWidth {
+				table.Row(i)[k] = uint8(min(r.IntN(2*RunTableMax), RunTableMax))
+			}
+		}
+		starts, shifts := make([]uint16, table.Rows()+9), []int{0, 3, 4, 9}
+		for i := range starts {
+			starts[i] = uint16(r.IntN(RunTableWidth - LongRun + 1))
+		}
+		most, want := -1, [2]int{}
+		for _, shift := range shifts {
+			for offset := range LongRun {
+				sum := 0
+				for i := range rows {
+					sum += int(table.Row(i)[int(starts[shift+i])+offset])
+				}
+				if sum > most {
+					most, want = sum, [2]int{shift, offset}
+				}
+			}
+		}
+		if shift, offset := table.Best(starts, shifts); [2]int{shift, offset} != want {
+			t.Errorf("%d rows: got %d and %d, want %v", rows, shift, offset, want)
+		}
+	}
+}

@@ -19,6 +19,7 @@ func sqrtAVX2(_, _ *float32, _ int)                                     { panic(
 func dotAVX2(_ *[8]float32, _, _ *float32, _ int)                       { panic(noAssembly) }
 func productAVX2(_, _, _ *float32, _, _, _, _ int)                      { panic(noAssembly) }
 func sumRunsAVX2(_ *[32]uint16, _ *uint8, _ *int32, _ int) uint32       { panic(noAssembly) }
+func sumLongRunsAVX2(_ *uint8, _ int, _ *uint16, _ int) uint32          { panic(noAssembly) }
 func accumulate8AVX2(_ *float32, _ *byte, _ float32, _ int)             { panic(noAssembly) }
 func accumulate16AVX2(_ *float32, _ *byte, _ float32, _ int)            { panic(noAssembly) }
 func accumulateSteps8AVX2(_ *float32, _, _ *byte, _, _ float32, _ int)  { panic(noAssembly) }

@@ -54,3 +54,6 @@ func nudge16AVX2(pix *byte, a *float32, b *float32, wa float32, wb float32, blac
 
 //go:noescape
 func warpAVX2(dst *float32, src *float32, x *float32, y *float32, weights *float32, right float32, bottom float32, stride int, n int)
+
+//go:noescape
+func sumLongRunsAVX2(table *uint8, stride int, starts *uint16, n int) uint32

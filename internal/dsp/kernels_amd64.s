@@ -569,3 +569,121 @@ next:
 	JLT          next
 	VZEROUPPER
 	RET
+
+// func sumLongRunsAVX2(table *uint8, stride int, starts *uint16, n int) uint32
+// Requires: AVX, AVX2
+TEXT ·sumLongRunsAVX2(SB), NOSPLIT, $0-36
+	MOVQ   table+0(FP), AX
+	MOVQ   stride+8(FP), CX
+	MOVQ   starts+16(FP), DX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	MOVQ   n+24(FP), BX
+	XORQ   SI, SI
+
+next:
+	MOVWQZX      (DX)(SI*2), DI
+	ADDQ         AX, DI
+	VMOVDQU      (DI), Y2
+	VMOVDQU      32(DI), Y5
+	VMOVDQU      64(DI), Y8
+	VMOVDQU      96(DI), Y11
+	ADDQ         CX, AX
+	MOVWQZX      2(DX)(SI*2), DI
+	ADDQ         AX, DI
+	VPADDB       (DI), Y2, Y2
+	VPADDB       32(DI), Y5, Y5
+	VPADDB       64(DI), Y8, Y8
+	VPADDB       96(DI), Y11, Y11
+	ADDQ         CX, AX
+	MOVWQZX      4(DX)(SI*2), DI
+	ADDQ         AX, DI
+	VPADDB       (DI), Y2, Y2
+	VPADDB       32(DI), Y5, Y5
+	VPADDB       64(DI), Y8, Y8
+	VPADDB       96(DI), Y11, Y11
+	ADDQ         CX, AX
+	MOVWQZX      6(DX)(SI*2), DI
+	ADDQ         AX, DI
+	VPADDB       (DI), Y2, Y2
+	VPADDB       32(DI), Y5, Y5
+	VPADDB       64(DI), Y8, Y8
+	VPADDB       96(DI), Y11, Y11
+	ADDQ         CX, AX
+	MOVWQZX      8(DX)(SI*2), DI
+	ADDQ         AX, DI
+	VPADDB       (DI), Y2, Y2
+	VPADDB       32(DI), Y5, Y5
+	VPADDB       64(DI), Y8, Y8
+	VPADDB       96(DI), Y11, Y11
+	ADDQ         CX, AX
+	MOVWQZX      10(DX)(SI*2), DI
+	ADDQ         AX, DI
+	VPADDB       (DI), Y2, Y2
+	VPADDB       32(DI), Y5, Y5
+	VPADDB       64(DI), Y8, Y8
+	VPADDB       96(DI), Y11, Y11
+	ADDQ         CX, AX
+	MOVWQZX      12(DX)(SI*2), DI
+	ADDQ         AX, DI
+	VPADDB       (DI), Y2, Y2
+	VPADDB       32(DI), Y5, Y5
+	VPADDB       64(DI), Y8, Y8
+	VPADDB       96(DI), Y11, Y11
+	ADDQ         CX, AX
+	MOVWQZX      14(DX)(SI*2), DI
+	ADDQ         AX, DI
+	VPADDB       (DI), Y2, Y2
+	VPADDB       32(DI), Y5, Y5
+	VPADDB       64(DI), Y8, Y8
+	VPADDB       96(DI), Y11, Y11
+	ADDQ         CX, AX
+	VPADDW       Y2, Y0, Y0
+	VPSRLW       $0x08, Y2, Y2
+	VPADDW       Y2, Y1, Y1
+	VPADDW       Y5, Y3, Y3
+	VPSRLW       $0x08, Y5, Y5
+	VPADDW       Y5, Y4, Y4
+	VPADDW       Y8, Y6, Y6
+	VPSRLW       $0x08, Y8, Y8
+	VPADDW       Y8, Y7, Y7
+	VPADDW       Y11, Y9, Y9
+	VPSRLW       $0x08, Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, BX
+	JLT          next
+	VXORPS       Y2, Y2, Y2
+	VPSLLW       $0x08, Y1, Y5
+	VPSUBW       Y5, Y0, Y0
+	VPMAXUW      Y0, Y2, Y2
+	VPMAXUW      Y1, Y2, Y2
+	VPSLLW       $0x08, Y4, Y5
+	VPSUBW       Y5, Y3, Y3
+	VPMAXUW      Y3, Y2, Y2
+	VPMAXUW      Y4, Y2, Y2
+	VPSLLW       $0x08, Y7, Y5
+	VPSUBW       Y5, Y6, Y6
+	VPMAXUW      Y6, Y2, Y2
+	VPMAXUW      Y7, Y2, Y2
+	VPSLLW       $0x08, Y10, Y5
+	VPSUBW       Y5, Y9, Y9
+	VPMAXUW      Y9, Y2, Y2
+	VPMAXUW      Y10, Y2, Y2
+	VEXTRACTI128 $0x01, Y2, X0
+	VPMAXUW      X2, X0, X0
+	VPCMPEQW     X0, X0, X1
+	VPXOR        X1, X0, X0
+	VPHMINPOSUW  X0, X0
+	VMOVD        X0, AX
+	NOTL         AX
+	ANDL         $0x0000ffff, AX
+	MOVL         AX, ret+32(FP)
+	VZEROUPPER
+	RET

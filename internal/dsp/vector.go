@@ -127,7 +127,7 @@ func Dot(a, b []float32) float32 {
 const RunLength = 32
 
 // SumRuns adds up the runs of table that begin at the offsets, and returns the
-// largest sum. There must be 1 to 257 offsets, each with a whole run behind it.
+// largest sum. Each offset has a whole run behind it, and the sums fit 16 bits.
 func SumRuns(sums *[RunLength]uint16, table []uint8, offsets []int32) (peak uint16) {
 	for _, offset := range offsets {
 		_ = table[offset : offset+RunLength]

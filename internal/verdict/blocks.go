@@ -6,17 +6,26 @@ import (
 	"github.com/cyclemark/cyclemark/internal/format"
 )
 
-// fold adds up the rows of a span that lie whole blocks apart into one block, by
-// maximal-ratio combining. Each row's symbols are divided by its block's factor.
-func fold(code *format.MDS, from *received, rows span) *received {
-	folded := make([]format.Row, format.BlockLength)
-	for i := range rows.length() {
-		row, sums, blocks := &from.soft[rows.first+i], &folded[i%format.BlockLength], uint8(i/format.BlockLength)
-		sums[0] += row.amplitude * float32(row.levels[0])
+// combine adds up rows that lie whole blocks apart, by maximal-ratio combining of
+// the values of their levels. Each row's symbols are divided by its block's factor.
+func combine(code *format.MDS, folded []format.Row, rows []softRow, value func(level uint8) float32) {
+	var values [levelCount]float32
+	for level := range values {
+		values[level] = value(uint8(level))
+	}
+	for i := range rows {
+		row, sums, blocks := &rows[i], &folded[i%format.BlockLength], uint8(i/format.BlockLength)
+		sums[0] += row.weight * values[row.levels[0]]
 		for log, symbol := range code.Power {
-			sums[symbol] += row.amplitude * float32(row.levels[code.Power[uint8(log)+blocks]])
+			sums[symbol] += row.weight * values[row.levels[code.Power[uint8(log)+blocks]]]
 		}
 	}
+}
+
+// fold combines the rows of a span into one block.
+func fold(code *format.MDS, from *received, rows span) *received {
+	folded := make([]format.Row, format.BlockLength)
+	combine(code, folded, from.soft[rows.first:rows.end], func(level uint8) float32 { return float32(level) })
 	result := &received{}
 	result.load(folded, nil)
 	return result

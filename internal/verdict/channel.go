@@ -77,14 +77,18 @@ func ratios(amplitude float64) (ratio [levelCount]float32) {
 		mass, mean = mass+density, mean+density*math.Exp(amplitude*score)
 	}
 	for level := range ratio {
-		score := scoreOf(uint8(level))
-		score = min(score, softKnee+softSlope*(score-softKnee))
-		ratio[level] = float32(math.Exp(amplitude*score) * mass / mean)
+		ratio[level] = float32(math.Exp(amplitude*limitedScore(uint8(level))) * mass / mean)
 	}
 	return ratio
 }
 
 func scoreOf(level uint8) float64 { return (float64(level) - zeroLevel) / levelsPerSigma }
+
+// limitedScore is a level's score after the soft limiter.
+func limitedScore(level uint8) float64 {
+	score := scoreOf(level)
+	return min(score, softKnee+softSlope*(score-softKnee))
+}
 
 func (m *mixture) sum() (total float32) {
 	for _, v := range m {

@@ -12,11 +12,13 @@ type softRow struct {
 	levels [format.Alphabet]uint8 // by symbol
 	best   int                    // the symbol with the highest score
 	erased bool
+	// weight is the row's in a matched filter: its expected amplitude, times
+	// whatever the receiver knows of its quality.
+	weight float32
 
 	// These are invariant under a permutation of the symbols: they depend on the scores, not on whose they are.
 	likelihoods mixture // of the row under each amplitude, against noise
 	weights     mixture // turn a level's ratios into its e-value
-	amplitude   float32 // expected
 }
 
 // set standardises a row. patterns gives the pattern of each symbol; nil is
@@ -57,9 +59,9 @@ func (s *softRow) set(row *format.Row, patterns []int, c *channel) {
 func (s *softRow) erase() { *s = softRow{erased: true} }
 
 func (s *softRow) weigh(weights mixture, c *channel) {
-	s.weights, s.amplitude = weights, 0
+	s.weights, s.weight = weights, 0
 	for a, weight := range weights {
-		s.amplitude += weight * s.likelihoods[a] * c.amplitudes[a]
+		s.weight += weight * s.likelihoods[a] * c.amplitudes[a]
 	}
 }
 

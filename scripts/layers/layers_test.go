@@ -25,11 +25,11 @@ const layout = `
 	embed
 	extract
 	sync
-	internal/cli
+	internal/cli internal/shape
 	internal/verdict
 	internal/carrier
 	internal/format
-	internal/keystream internal/shape internal/candidates
+	internal/keystream internal/candidates
 	cpc media mark
 	internal/dsp internal/ffmpeg internal/crash internal/table`
 
@@ -72,9 +72,6 @@ func faults(t *testing.T, tree fs.FS) (list []string) {
 		}
 		for _, spec := range parsed.Imports {
 			pkg, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, "\"`"), module)
-			if own == "internal/carrier" && pkg == "internal/verdict" {
-				continue // for the alphabet, until internal/format has it
-			}
 			if other, line := place(pkg); ours && other != "" && other != own && line <= ownLine {
 				list = append(list, fmt.Sprintf("%s imports %s, which is not below %s", file, pkg, own))
 			}

@@ -17,6 +17,7 @@ func main() {
 	matrixKernels()
 	pixelKernels()
 	warp()
+	sumLongRuns()
 	Generate()
 }
 

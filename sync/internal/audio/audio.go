@@ -39,6 +39,7 @@ const (
 // Searcher searches one stream. It is not safe for concurrent use.
 type Searcher struct {
 	judge    *verdict.Judge
+	listed   timeline.Listed
 	all      bool
 	timeline *timeline.Timeline
 
@@ -59,11 +60,11 @@ type Searcher struct {
 // New returns a Searcher for sound that is [carrier.Readable]. Unless all is set
 // it stops at the first answer, and tries other speeds on only a part of a long
 // stream.
-func New(judge *verdict.Judge, sound media.Sound, all bool) *Searcher {
+func New(judge *verdict.Judge, listed timeline.Listed, sound media.Sound, all bool) *Searcher {
 	patterns, buffer := carrier.NewPatterns(judge.Format().Key()), newBuffer(sound)
 	frontEnd := newFrontEnd(buffer)
 	return &Searcher{
-		judge: judge, all: all, timeline: timeline.New(judge.Format().Period()),
+		judge: judge, listed: listed, all: all, timeline: timeline.New(judge.Format().Period()),
 		buffer: buffer, finder: newFinder(frontEnd, patterns), reader: newReader(frontEnd, patterns),
 		now: firstTick, searched: firstTick, triedSpeeds: firstTick,
 	}
@@ -76,7 +77,10 @@ func (s *Searcher) Add(samples []float32) (done bool) {
 		samples = s.buffer.record(samples)
 		if s.buffer.ticks() >= float64(s.now+stepTicks+lagTicks) {
 			s.now += stepTicks
-			s.search()
+			if s.search(); (s.now-firstTick)%memoryTicks == 0 {
+				s.tallyFaint()
+			}
+			s.done = s.done || !s.all && s.listed.Tally.Answered()
 			s.buffer.forget(int64(s.now-memoryTicks-lagTicks) * tickSamples)
 		}
 	}
@@ -90,6 +94,7 @@ func (s *Searcher) Finish() []timeline.Find {
 		s.now, s.final = int(s.buffer.ticks()), true
 		s.search()
 		s.exhaust()
+		s.tallyFaint()
 		s.done = true
 	}
 	finds := s.timeline.Finds()

@@ -11,6 +11,7 @@ import (
 	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 )
 
 func testKey() mark.Key { return mark.KeyFromSecret([32]byte{3}) }
@@ -123,7 +124,7 @@ func TestSearchingUnmarkedSoundAllocatesNothingForEachBlock(t *testing.T) {
 		t.Fatal(err)
 	}
 	second := soundtest.Noise(8000, 1, 1)
-	s := New(scheme.NewJudge(1), second.Sound, false)
+	s := New(scheme.NewJudge(1), timeline.Listed{}, second.Sound, false)
 	for range 40 {
 		s.Add(second.Samples)
 	}

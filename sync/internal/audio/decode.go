@@ -72,7 +72,7 @@ func (s *Searcher) decode(a timing, effort verdict.Effort) (found bool) {
 			pace, pitch = 1, 1
 		}
 		s.claim(where)
-		s.record(m, where, shape{pace, pitch, symbols.hold})
+		s.timeline.Add(m, timingOf(where, shape{pace, pitch, symbols.hold}))
 		if s.latest == nil || a.at(end) > s.latest.end() {
 			s.latest = &latest{a, m.Errors}
 			s.latest.start, s.latest.count, s.latest.hold = a.at(first), end-first, symbols.hold
@@ -81,6 +81,9 @@ func (s *Searcher) decode(a timing, effort verdict.Effort) (found bool) {
 			s.payloads, s.learned = append(s.payloads, m.Payload), true
 		}
 		found, s.done = true, !s.all
+	}
+	if effort == verdict.Thorough || found { // the other efforts read a run again
+		s.tally(a, symbols, matches)
 	}
 	return found
 }

@@ -4,18 +4,17 @@ import (
 	"math"
 
 	carrier "github.com/cyclemark/cyclemark/internal/carrier/audio"
-	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 )
 
-// record puts a match on the timeline. where is the ticks at which its first
+// timingOf returns that of a match. where is the ticks at which its first
 // symbol begins and its last ends, which lie outside the clip if that cuts them.
-func (s *Searcher) record(m verdict.Match, where span, sp shape) {
+func timingOf(where span, sp shape) timeline.Timing {
 	start, symbol := where.start*tickSeconds, float64(sp.hold)*carrier.SuperframeSeconds
-	s.timeline.Add(m, timeline.Timing{
+	return timeline.Timing{
 		Start: max(start, 0), End: where.end * tickSeconds, Offset: max(-start, 0) * sp.pace / symbol, SymbolSeconds: symbol,
 		Edit: timeline.Edit{Speed: changeOf(sp.pitch), Tempo: changeOf(sp.pace / sp.pitch)},
-	})
+	}
 }
 
 // changeOf rounds a factor to what can be measured, and gives zero for no change.

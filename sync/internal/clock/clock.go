@@ -119,6 +119,16 @@ func (p *Pilot) Expected(c Clock) []complex64 {
 	return values
 }
 
+// Place returns the source's symbol at a clock's first, modulo the pilot's period,
+// and the clock's score.
+func (p *Pilot) Place(c Clock) (place, score float64) {
+	score, gain := p.match(c.Symbols, 0)
+	if !(score > 0) {
+		return 0, 0
+	}
+	return cmplx.Phase(complex128(gain)) / (2 * math.Pi) * video.PilotPeriod, score
+}
+
 // match fits the symbols to the frames from first on. It returns their score,
 // and the factor from the expected values to the real ones. The factor's phase
 // is free, because an encoder makes the mark lag.

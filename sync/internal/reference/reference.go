@@ -23,12 +23,13 @@ type Options struct {
 	All bool
 	// Progress, if set, is told how far into the original the search has got.
 	Progress func(seconds float64)
+	Listed   timeline.Listed
 }
 
 // Result is what reading one stream gave; see sync.Comparison.
 type Result struct {
-	Finds                                  []timeline.Find
-	Matched, OriginalMarked, WithoutOpenCV bool
+	Finds                                           []timeline.Find
+	Matched, OriginalMarked, WithoutOpenCV, Skipped bool
 }
 
 // Read reads one stream of a leak against the first of the original's streams
@@ -37,6 +38,9 @@ func Read(ctx context.Context, judge *verdict.Judge, leak *media.File, stream me
 	c := &reader{
 		Options: o, scheme: judge.Format(), judge: judge, leak: source{leak, stream},
 		timeline: timeline.New(judge.Format().Period()), barred: map[mark.Payload]bool{},
+	}
+	if c.answered() {
+		return Result{Skipped: true}, nil
 	}
 	read := c.readAudio
 	if stream.Kind == media.Video {
@@ -75,7 +79,15 @@ type reader struct {
 	failures, skips int
 }
 
-func (c *reader) answered() bool { return !c.All && !c.timeline.Empty() }
+func (c *reader) answered() bool { return !c.All && (!c.timeline.Empty() || c.Listed.Tally.Answered()) }
+
+// accepter returns the test that a listed match is the leak's own.
+func (c *reader) accepter(own func(claim) bool) func(verdict.Match) bool {
+	return func(m verdict.Match) bool {
+		sequence, err := c.scheme.Sequence(m.Payload)
+		return err == nil && !c.barred[m.Payload] && own(claim{m, sequence})
+	}
+}
 
 // maySearch reports whether this window may have a search of the whole original.
 func (c *reader) maySearch() bool {

@@ -66,7 +66,7 @@ func (v *videoReader) readRun(r run) {
 			return picturesOwn(c, reading.Rows, direct, a.gather(r.frames, originalOf))
 		})
 		for _, m := range matches {
-			v.record(r, a.timing, m)
+			v.record(v.timeline, r, a.timing, m)
 		}
 		if len(matches) > 0 {
 			return
@@ -74,8 +74,8 @@ func (v *videoReader) readRun(r run) {
 	}
 }
 
-// record puts a match on the timeline.
-func (v *videoReader) record(r run, t timing, m verdict.Match) {
+// record puts a match on a timeline.
+func (v *videoReader) record(onto *timeline.Timeline, r run, t timing, m verdict.Match) {
 	origin, hold := t.origin(), float64(t.hold)
 	within := func(position float64) bool {
 		row := int(position-origin+0.5) / t.hold
@@ -103,5 +103,5 @@ func (v *videoReader) record(r run, t timing, m verdict.Match) {
 	if own := v.leak.stream.Picture.FrameRate; f.Edit.Speed == 0 && math.Abs(own/v.rate-1) > 0.02 {
 		f.Edit.FrameRate = timeline.Round(own, 0.01)
 	}
-	v.timeline.Add(m, f)
+	onto.Add(m, f)
 }

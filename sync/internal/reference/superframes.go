@@ -87,29 +87,43 @@ func (a *audioReader) superframeTimings(s unmix.Separation, start float64) []sup
 
 // readSeparation records what the shortest hold that gives anything gives.
 func (a *audioReader) readSeparation(s unmix.Separation, drift unmix.Drift, start float64) {
+	window := span{a.start, len(a.window)}
+	piece := verdict.Piece{Kind: verdict.SubtractedSound, Start: a.start, End: a.start + float64(len(a.window))/audio.WorkingRate}
 	for _, t := range a.superframeTimings(s, start) {
 		if len(t.rows) == 0 {
 			continue
 		}
-		reading := verdict.Reading{Rows: t.rows, Hypotheses: 1 / t.prior, Effort: verdict.Exhaustive}
-		matches := a.decode(reading, func(c claim) bool {
-			symbols := func(residual dsp.Matrix) []audio.Correlations { return held(a.superframes(residual, t.row), t.hold) }
-			return soundsOwn(c, symbols(s.Residual(t.first)), symbols(unmix.Blind(s.Original, t.first)))
-		})
+		symbols := func(residual dsp.Matrix) []audio.Correlations { return held(a.superframes(residual, t.row), t.hold) }
+		difference, original := symbols(s.Residual(t.first)), symbols(unmix.Blind(s.Original, t.first))
+		own := func(c claim) bool { return soundsOwn(c, difference, original) }
+		matches := a.decode(verdict.Reading{Rows: t.rows, Hypotheses: 1 / t.prior, Effort: verdict.Exhaustive}, own)
 		for _, m := range matches {
-			a.record(t, drift, m)
+			a.timeline.Add(m, t.timing(window, drift, m))
 		}
+		piece.Observations = append(piece.Observations, verdict.Observation{
+			Rows: t.rows, Search: verdict.AnyPlace, Accept: a.accepter(own),
+			Record: func(m verdict.Match) { a.Listed.Timeline.Add(m, t.timing(window, drift, m)) },
+		})
 		if len(matches) > 0 {
-			return
+			break
 		}
+	}
+	if a.Listed.Tally != nil {
+		a.Listed.Tally.Add(piece)
 	}
 }
 
-// record puts a match on the timeline.
-func (a *audioReader) record(t superframeTiming, drift unmix.Drift, m verdict.Match) {
+// span is a window of the leak.
+type span struct {
+	start   float64 // seconds
+	samples int
+}
+
+// timing says where in the leak a match lies.
+func (t superframeTiming) timing(window span, drift unmix.Drift, m verdict.Match) timeline.Timing {
 	symbol, begins := float64(t.hold)*audio.SuperframeSeconds, drift.At(t.sample(m.First))/audio.WorkingRate
-	a.timeline.Add(m, timeline.Timing{
-		Start: a.start + max(begins, 0), End: a.start + min(drift.At(t.sample(m.End)), float64(len(a.window)))/audio.WorkingRate,
+	return timeline.Timing{
+		Start: window.start + max(begins, 0), End: window.start + min(drift.At(t.sample(m.End)), float64(window.samples))/audio.WorkingRate,
 		Offset: max(-begins, 0) / symbol, SymbolSeconds: symbol,
-	})
+	}
 }

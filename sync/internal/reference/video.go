@@ -133,6 +133,7 @@ func (v *videoReader) readPart(ctx context.Context, part interval, before run) (
 		}
 		r := v.score(registered, excerpt, before)
 		v.readRun(r)
+		v.tallyRun(r, len(registered.Placements))
 		if registered.First+len(registered.Placements) == len(v.window) {
 			v.latest = r
 		}

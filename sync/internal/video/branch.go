@@ -22,6 +22,7 @@ type branch struct {
 	first        int // the frame of correlations[0]
 	// sourceRate is the last label read, in symbols a second, or 0.
 	sourceRate float64
+	origin     origin // of the latest match, if its hold was whole
 }
 
 // newBranch returns a branch that has caught up with the stored residuals.
@@ -44,6 +45,7 @@ func (t *branch) add(residual dsp.Matrix) {
 type reading struct {
 	branch  *branch
 	frames  span
+	times   []float64 // of the frames
 	pilot   *clock.Pilot
 	clock   clock.Clock
 	matches []verdict.Match
@@ -80,12 +82,20 @@ func (v *Searcher) read(t *branch, frames span) bool {
 	for i := range correlations {
 		values[i] = correlations[i].Pilot
 	}
-	best := v.bestReading(reading{branch: t, frames: frames, pilot: clock.NewPilot(values)}, correlations)
+	r := reading{branch: t, frames: frames, times: v.history.times(frames), pilot: clock.NewPilot(values)}
+	clocks, locked := v.likelyClocks(r.pilot, correlations)
+	best := v.bestReading(r, correlations, clocks)
 	for _, m := range best.matches {
 		v.record(best, m)
 	}
 	if len(best.matches) == 0 {
+		if v.listed.Tally != nil {
+			v.tallyUnmatched(r, correlations, clocks[:locked])
+		}
 		return false
+	}
+	if v.listed.Tally != nil {
+		v.tallyMatched(best, correlations)
 	}
 	// What is left may have a clock of its own.
 	for _, gap := range v.history.gaps(frames, shortestSearch) {
@@ -98,7 +108,7 @@ func (v *Searcher) read(t *branch, frames span) bool {
 
 // bestReading tries the likely clocks until one explains nearly all frames, and
 // returns the reading that explains most.
-func (v *Searcher) bestReading(r reading, correlations []carrier.Correlation) reading {
+func (v *Searcher) bestReading(r reading, correlations []carrier.Correlation, clocks []clock.Clock) reading {
 	const nearlyAll = 0.95
 	best := r
 	try := func(c clock.Clock, effort verdict.Effort) {
@@ -108,7 +118,6 @@ func (v *Searcher) bestReading(r reading, correlations []carrier.Correlation) re
 			best = r
 		}
 	}
-	clocks := v.likelyClocks(r.pilot, correlations)
 	for _, c := range clocks {
 		if try(c, verdict.Thorough); best.explained() > nearlyAll {
 			break
@@ -127,12 +136,18 @@ func (v *Searcher) bestReading(r reading, correlations []carrier.Correlation) re
 	return best
 }
 
-// gather adds up the frames of each symbol. A symbol with no frame is erased.
-func gather(correlations []carrier.Correlation, c clock.Clock) []format.Row {
+// sum adds up the frames of each symbol. A symbol with no frame is erased.
+func sum(correlations []carrier.Correlation, c clock.Clock) []format.Row {
 	rows := make([]format.Row, c.Symbols[len(c.Symbols)-1]+1)
 	for t, symbol := range c.Symbols {
 		dsp.Mix(rows[symbol][:], rows[symbol][:], correlations[t].Scores[:], 1, 1)
 	}
+	return rows
+}
+
+// gather is sum, with each row standardised.
+func gather(correlations []carrier.Correlation, c clock.Clock) []format.Row {
+	rows := sum(correlations, c)
 	for i := range rows {
 		standardise(&rows[i])
 	}

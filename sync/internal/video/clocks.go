@@ -11,8 +11,9 @@ import (
 	"github.com/cyclemark/cyclemark/sync/internal/clock"
 )
 
-// likelyClocks returns distinct clocks, the likeliest first.
-func (v *Searcher) likelyClocks(pilot *clock.Pilot, correlations []carrier.Correlation) []clock.Clock {
+// likelyClocks returns distinct clocks, the likeliest first. The first locked of
+// them are those that the pilot bears out.
+func (v *Searcher) likelyClocks(pilot *clock.Pilot, correlations []carrier.Correlation) (distinct []clock.Clock, locked int) {
 	// Scores at which the pilot is believed: noise reaches about 10 with a
 	// steady clock, and explains up to half of the frames when it is followed.
 	const steadyScore, followedShare = 14, 0.62
@@ -28,19 +29,18 @@ func (v *Searcher) likelyClocks(pilot *clock.Pilot, correlations []carrier.Corre
 	var clocks []clock.Clock
 	switch {
 	case followed.Score > followedShare*frames && followed.Score-steady.Score > irregularNats*noise && !followed.AgreesInside(steady):
-		clocks = append([]clock.Clock{followed, steady}, usual...)
+		clocks, locked = append([]clock.Clock{followed, steady}, usual...), 2
 	case steady.Score > steadyScore:
-		clocks = append([]clock.Clock{steady, followed}, usual...)
+		clocks, locked = append([]clock.Clock{steady, followed}, usual...), 1
 	default:
 		clocks = slices.Concat(usual, []clock.Clock{steady, followed})
 	}
-	var distinct []clock.Clock
 	for _, c := range clocks {
 		if !slices.ContainsFunc(distinct, func(d clock.Clock) bool { return slices.Equal(d.Symbols, c.Symbols) }) {
 			distinct = append(distinct, c)
 		}
 	}
-	return distinct
+	return distinct, min(locked, len(distinct))
 }
 
 // usualClocks returns those of the default and the robust hold, each at the

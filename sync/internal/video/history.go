@@ -62,7 +62,14 @@ func (h *history) addResidual(residual dsp.Matrix) {
 	h.end++
 }
 
-func (h *history) time(frame int) float64 { return h.frames[frame-h.first].time }
+// times returns a copy of the frames' times.
+func (h *history) times(s span) []float64 {
+	times := make([]float64, s.length())
+	for i := range times {
+		times[i] = h.frames[s.first+i-h.first].time
+	}
+	return times
+}
 
 func (h *history) firstResidual() int { return h.end - h.stored }
 

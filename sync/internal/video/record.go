@@ -13,42 +13,56 @@ import (
 // record puts a match on the timeline.
 func (v *Searcher) record(r reading, m verdict.Match) {
 	within := r.framesOf(m)
-	frames, symbols := span{r.frames.first + within.first, r.frames.first + within.end}, r.clock.Symbols[within.first:within.end]
-	if len(symbols) < 2 {
+	if within.length() < 2 {
 		return
 	}
-	h := &v.history
-	steps := float64(len(symbols) - 1)
-	frameRate := steps / (h.time(frames.end-1) - h.time(frames.first))
+	frames := span{r.frames.first + within.first, r.frames.first + within.end}
+	_, _, clipRate := v.rates(r, within)
+	r.branch.sourceRate = cmp.Or(v.sourceRate(r, frames, clipRate), r.branch.sourceRate)
+	v.timeline.Add(m, v.timing(r, m, r.branch.sourceRate))
+
+	v.retimed = r.clock.Hold == 0
+	v.history.explain(frames)
+	v.nextLong, v.searches = 2*lookBack, 0
+	if at := slices.Index(v.branches, r.branch); at > 0 {
+		v.branches = slices.Insert(slices.Delete(v.branches, at, at+1), 0, r.branch)
+	}
+}
+
+// rates returns the frames a second, the symbols a frame and the symbols a second
+// of two or more frames of a reading.
+func (v *Searcher) rates(r reading, within span) (frameRate, perFrame, clipRate float64) {
+	steps := float64(within.length() - 1)
+	frameRate = steps / (r.times[within.end-1] - r.times[within.first])
 	// The stream's own figure is exact where frame times are rounded, and it is
 	// the one that the embedder went by where they vary.
 	if r.clock.Hold > 0 && v.picture.FrameRate > 0 || !(frameRate > 0 && frameRate < math.Inf(1)) {
 		frameRate = cmp.Or(v.picture.FrameRate, 1)
 	}
-	perFrame := cmp.Or(r.clock.Rate, float64(max(1, symbols[len(symbols)-1]-symbols[0]))/steps)
-	clipRate := perFrame * frameRate
-	r.branch.sourceRate = cmp.Or(v.sourceRate(r, frames, clipRate), r.branch.sourceRate)
-	sourceRate := cmp.Or(r.branch.sourceRate, clipRate)
+	perFrame = cmp.Or(r.clock.Rate, float64(max(1, r.clock.Symbols[within.end-1]-r.clock.Symbols[within.first]))/steps)
+	return frameRate, perFrame, perFrame * frameRate
+}
+
+// timing says where a match of two or more frames lies. labelRate is the symbols
+// a second that the mark's label gave, or 0.
+func (v *Searcher) timing(r reading, m verdict.Match, labelRate float64) timeline.Timing {
+	within := r.framesOf(m)
+	symbols := r.clock.Symbols[within.first:within.end]
+	frameRate, perFrame, clipRate := v.rates(r, within)
+	sourceRate := cmp.Or(labelRate, clipRate)
 
 	// The clip may begin partway through a held symbol.
 	shown, _ := slices.BinarySearch(symbols, symbols[0]+1)
 	t := timeline.Timing{
-		Start: h.time(frames.first), End: h.time(frames.end-1) + 1/frameRate, SymbolSeconds: 1 / sourceRate,
+		Start: r.times[within.first], End: r.times[within.end-1] + 1/frameRate, SymbolSeconds: 1 / sourceRate,
 		Offset: float64(symbols[0]-m.First) + max(0, math.Floor(1/perFrame+0.01)-float64(shown))*perFrame,
 		Edit:   timeline.ViewEdit(v.picture, r.branch.view),
 	}
 	describeClock(&t.Edit, r.clock, symbols, clipRate/sourceRate, frameRate)
-	if r.branch.sourceRate == 0 {
+	if labelRate == 0 {
 		t.Edit.FrameRate = 0 // it may as well have been a change of speed
 	}
-	v.retimed = r.clock.Hold == 0
-
-	v.timeline.Add(m, t)
-	h.explain(frames)
-	v.nextLong, v.searches = 2*lookBack, 0
-	if at := slices.Index(v.branches, r.branch); at > 0 {
-		v.branches = slices.Insert(slices.Delete(v.branches, at, at+1), 0, r.branch)
-	}
+	return t
 }
 
 // sourceRate returns the symbols a second that the mark's label gives, or 0.

@@ -39,6 +39,7 @@ type Searcher struct {
 	all     bool
 	picture media.Picture
 	judge   *verdict.Judge
+	listed  timeline.Listed
 
 	signals   *carrier.Signals
 	grid      carrier.Grid
@@ -58,10 +59,10 @@ type Searcher struct {
 
 // New returns a Searcher for pictures that have been checked. Unless all is set,
 // it stops at the first answer.
-func New(judge *verdict.Judge, p media.Picture, all bool) *Searcher {
+func New(judge *verdict.Judge, listed timeline.Listed, p media.Picture, all bool) *Searcher {
 	g, signals := carrier.NewGrid(p), carrier.NewSignals(judge.Format().Key())
 	v := &Searcher{
-		all: all, picture: p, judge: judge, timeline: timeline.New(judge.Format().Period()),
+		all: all, picture: p, judge: judge, listed: listed, timeline: timeline.New(judge.Format().Period()),
 		signals: signals, grid: g, shrinker: carrier.NewShrinker(g), canceller: carrier.NewCanceller(g),
 		geometry: geometry.NewSearcher(signals, g), working: g.NewMatrix(), history: newHistory(g),
 		nextLook: firstLook * carrier.FramesPerSymbol(p.FrameRate, 1), nextLong: 2 * lookBack,
@@ -106,7 +107,7 @@ func (v *Searcher) done() bool { return v.finished || v.answered() }
 // answered reports whether the first answer is in. A clip whose time was edited
 // is read a little further, since a few frames cannot say how.
 func (v *Searcher) answered() bool {
-	return !v.all && !v.timeline.Empty() && !v.retimed
+	return !v.all && (!v.timeline.Empty() && !v.retimed || v.timeline.Empty() && v.listed.Tally.Answered())
 }
 
 func (v *Searcher) addResidual(residual dsp.Matrix) {

@@ -10,6 +10,7 @@ import (
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
+	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 )
 
 func must[T any](value T, err error) T {
@@ -26,7 +27,7 @@ func TestVideoFindsAShortStretchInALongRunInBoundedMemory(t *testing.T) {
 	p := media.Picture{Width: 96, Height: 96, FrameRate: 30}
 	key, payload := mark.KeyFromSecret([32]byte{7}), must(mark.ParseHex("c3"))
 	scheme := must(verdict.NewScheme(key, ""))
-	search, e := New(scheme.NewJudge(1), p, true), must(carrier.NewEmbedder(key, must(scheme.Format().Sequence(payload)).At, p, carrier.Options{}))
+	search, e := New(scheme.NewJudge(1), timeline.Listed{}, p, true), must(carrier.NewEmbedder(key, must(scheme.Format().Sequence(payload)).At, p, carrier.Options{}))
 	r, still := rand.New(rand.NewPCG(6, 6)), make([]byte, p.Width*p.Height)
 	for i := range still {
 		still[i] = byte(80 + r.IntN(60))

@@ -1,0 +1,75 @@
+package reference
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/cyclemark/cyclemark/internal/format"
+	"github.com/cyclemark/cyclemark/internal/verdict"
+)
+
+// tallyRun gives the list a run, of which the last so many frames are fresh.
+//
+// If the original is the very file that was marked, a frame's number gives its
+// symbol, and the fresh frames add to the sum over the whole leak. If it was trimmed,
+// each candidate must be sought at every place, in as long a run as there is.
+func (v *videoReader) tallyRun(r run, fresh int) {
+	if v.Listed.Tally == nil {
+		return
+	}
+	part := run{frames: r.frames[len(r.frames)-fresh:], h: r.h}
+	v.tally(part, placedTimings(part.frames, v.rate), true)
+	if !v.answered() {
+		var timings []timing
+		for _, a := range attempts(r.frames, v.rate)[:2] {
+			if !slices.ContainsFunc(timings, a.same) {
+				timings = append(timings, a.timing)
+			}
+		}
+		v.tally(r, timings, false)
+	}
+}
+
+// same reports whether two timings put each frame in the same row.
+func (t timing) same(other timing) bool {
+	const slight = 0.2 // frames
+	return t.hold == other.hold && slices.EqualFunc(t.positions, other.positions, func(a, b float64) bool {
+		return math.Abs(a+t.phase-b-other.phase) < slight
+	})
+}
+
+// placedTimings returns the likely timings of frames whose original is the very file
+// that was marked.
+func placedTimings(frames []scoredFrame, rate float64) (timings []timing) {
+	all := trajectories(frames, rate)
+	for rank, hold := range likelyHolds(frames, all, rate) {
+		for i, trajectory := range slices.Concat([][]float64{hold.positions}, all) {
+			t := timing{positions: trajectory, hold: hold.hold, prior: cmp.Or(hold.prior, 1) / float64(1+rank) / float64(1+3*i)}
+			if !slices.ContainsFunc(timings, t.same) {
+				timings = append(timings, t)
+			}
+		}
+	}
+	return timings
+}
+
+func (v *videoReader) tally(r run, timings []timing, placed bool) {
+	piece := verdict.Piece{Kind: verdict.SubtractedPicture, Start: r.frames[0].time, End: r.frames[len(r.frames)-1].time}
+	for _, t := range timings {
+		direct := t.gather(r.frames, directOf)
+		rows := blend(direct, t.gather(r.frames, changeOf), 0.5)
+		o := verdict.Observation{
+			Rows: rows, Prior: t.prior,
+			Record: func(m verdict.Match) { v.record(v.Listed.Timeline, r, t, m) },
+			Accept: v.accepter(func(c claim) bool { return picturesOwn(c, rows, direct, t.gather(r.frames, originalOf)) }),
+		}
+		if placed {
+			o.Known = []int{format.Modulo(int(math.Round(t.origin()))/t.hold, format.Period)}
+		} else {
+			o.Search = verdict.AnyPlace
+		}
+		piece.Observations = append(piece.Observations, o)
+	}
+	v.Listed.Tally.Add(piece)
+}

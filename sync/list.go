@@ -1,0 +1,64 @@
+package sync
+
+import (
+	"github.com/cyclemark/cyclemark/internal/format"
+	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/sync/internal/timeline"
+)
+
+// List reads one leak against the payloads that were handed out. Give each of the
+// leak's streams a [Tally], search them, and then ask for the Verdict. The searches
+// may run at the same time, but not beside the List's own methods.
+type List struct{ list *verdict.List }
+
+// NewList starts the reading of a leak. share is the list's part of the leak's
+// false-alarm budget, as in [Options]. Only the default code can be read this way.
+func NewList(s *Scheme, candidates []mark.Payload, share float64) (*List, error) {
+	share, err := s.check(share)
+	if err != nil {
+		return nil, err
+	}
+	list, err := (*verdict.Scheme)(s).NewList(candidates, share)
+	if err != nil {
+		return nil, err
+	}
+	return &List{list}, nil
+}
+
+// NewTally returns a tally for one more stream of the leak.
+func (l *List) NewTally() *Tally {
+	pieces := l.list.NewTally()
+	return &Tally{
+		blind:      timeline.Listed{Tally: pieces, Timeline: timeline.New(format.Period)},
+		referenced: timeline.Listed{Tally: pieces, Timeline: timeline.New(format.Period)},
+	}
+}
+
+// Verdict adds up all tallies, once their searches are finished. It returns each
+// candidate's evidence and the threshold that names one, both in nats. The tallies
+// then have the finds of all that are named or, unless all is set, of the likeliest.
+func (l *List) Verdict(all bool) (evidence []float64, threshold float64) {
+	v := l.list.Verdict(all)
+	return v.Evidence, v.Threshold
+}
+
+// Tally gathers the evidence of one stream for a [List].
+type Tally struct{ blind, referenced timeline.Listed }
+
+// Finds returns, after the list's verdict, the stretches that were read without
+// the original and those that were read with it.
+func (t *Tally) Finds() (blind, referenced []Find) {
+	if t == nil || t.blind.Timeline == nil {
+		return nil, nil
+	}
+	return t.blind.Timeline.Finds(), t.referenced.Timeline.Finds()
+}
+
+// tally returns the zero Tally if there is no list.
+func (o Options) tally() Tally {
+	if o.Tally == nil {
+		return Tally{}
+	}
+	return *o.Tally
+}
