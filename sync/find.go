@@ -15,6 +15,7 @@ type Find = timeline.Find
 //	Turn        float64  degrees clockwise, in (−180, 180]
 //	View        float64  0.7 is a crop to 70%, and above 1 there is a border
 //	Stretch     float64  the factor on the source's width, relative to its height
+//	Reversed    bool     the source's time runs backwards
 //	Speed       float64  the playback speed; in sound, the pitch moved with it
 //	Tempo       float64  the playback speed of sound whose pitch was kept
 //	FrameRate   float64  the clip's, where frames were repeated or dropped to reach it

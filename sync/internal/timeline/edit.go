@@ -20,6 +20,8 @@ type Edit struct {
 	View float64 `json:"view,omitempty"`
 	// Stretch is the factor on the source's width, relative to its height.
 	Stretch float64 `json:"stretch,omitempty"`
+	// Reversed means that the source's time runs backwards. Speed and Tempo stay positive.
+	Reversed bool `json:"reversed,omitempty"`
 	// Speed is the playback speed; in sound, the pitch moved with it.
 	Speed float64 `json:"speed,omitempty"`
 	// Tempo is the playback speed of sound whose pitch was kept.
@@ -49,6 +51,9 @@ func (e Edit) String() string {
 	say(e.View > 1, "shrunk to %.0f%% inside a border", 100/e.View)
 	say(e.Stretch != 0 && e.Stretch < 1, "squeezed to %.0f%% of its width", 100*e.Stretch)
 	say(e.Stretch > 1, "stretched to %.0f%% of its width", 100*e.Stretch)
+	if e.Reversed {
+		parts = append(parts, "played backwards")
+	}
 	say(e.Speed != 0, "played at %.4g times", e.Speed)
 	say(e.Tempo != 0, "played at %.4g times with the pitch kept", e.Tempo)
 	say(e.FrameRate != 0, "converted to %.4g frames a second", e.FrameRate)
@@ -57,9 +62,13 @@ func (e Edit) String() string {
 	return strings.Join(parts, ", ")
 }
 
-// pace is how many seconds of the source pass in one second of the clip.
+// pace is how many seconds of the source pass in one second of the clip. It is
+// negative for a clip that plays backwards.
 func (e Edit) pace() float64 {
 	pace := 1.0
+	if e.Reversed {
+		pace = -1
+	}
 	for _, factor := range []float64{e.Speed, e.Tempo} {
 		if factor != 0 {
 			pace *= factor

@@ -28,6 +28,8 @@ type Find struct {
 type Timing struct {
 	Start, End float64 // seconds in the clip
 	// Offset is the symbols from the beginning of the match's first row to Start.
+	// Rows are always in the source's order, so where Edit.Reversed is set, Start
+	// lies in the match's last row and Offset is nearly the match's length.
 	Offset        float64
 	SymbolSeconds float64 // in the source
 	Edit          Edit

@@ -62,7 +62,7 @@ func (s *stretch) continuedBy(f Find, gap float64) bool {
 	if f.Payload != s.whole.Payload || f.Start > s.whole.End+gap || f.End < s.whole.Start-gap {
 		return false
 	}
-	if !sameView(f.Edit, s.latest.Edit) {
+	if !sameView(f.Edit, s.latest.Edit) || f.Edit.Reversed != s.latest.Edit.Reversed {
 		return false
 	}
 	symbol := f.symbolSeconds()
@@ -115,6 +115,9 @@ func (s *stretch) join(f Find) {
 // first. Most likely they matched by chance, and they would put the place at the
 // far end of the period. The shorter stretch is just as true of a source that long.
 func (f Find) fromSourceOpening() Find {
+	if f.Edit.Reversed {
+		return f // such symbols come at its end, and do not move its place
+	}
 	const fewSymbols, longPeriod = 6, 1000 // symbols
 	const fewOfPeriod = 1.0 / 8000         // eight symbols of the default code
 	symbol, early := f.symbolSeconds()*f.Edit.pace(), f.SourcePeriod-f.SourceStart

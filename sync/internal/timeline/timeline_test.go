@@ -14,7 +14,7 @@ func TestTimelineJoinsOnlyWhatRunsOn(t *testing.T) {
 		}
 		return Find{Payload: payload, Start: start, End: end, SourceStart: source, SourcePeriod: 2200, Symbols: int(30 * (end - start)), Edit: e}
 	}
-	first, fast := piece("a1", 0, 4, 2197, Edit{}), Edit{Speed: 1.5}
+	first, fast, back := piece("a1", 0, 4, 2197, Edit{}), Edit{Speed: 1.5}, Edit{Reversed: true}
 	for name, c := range map[string]struct {
 		pieces []Find
 		ends   []float64
@@ -27,6 +27,9 @@ func TestTimelineJoinsOnlyWhatRunsOn(t *testing.T) {
 		"another geometry":           {[]Find{first, piece("a1", 4, 8, 1, Edit{Mirrored: true})}, []float64{4, 8}},
 		"sped up":                    {[]Find{piece("a1", 0, 4, 10, fast), piece("a1", 4, 8, 16, fast)}, []float64{8}},
 		"another payload in the gap": {[]Find{first, piece("a1", 9, 12, 6, Edit{}), piece("b2", 4, 9, 1, Edit{})}, []float64{4, 9, 12}},
+		"backwards":                  {[]Find{piece("a1", 0, 4, 20, back), piece("a1", 6, 9, 14, back)}, []float64{9}},
+		"backwards, with a jump":     {[]Find{piece("a1", 0, 4, 20, back), piece("a1", 4, 8, 24, back)}, []float64{4, 8}},
+		"forth and back":             {[]Find{piece("a1", 0, 4, 16, Edit{}), piece("a1", 4, 8, 20, back)}, []float64{4, 8}},
 		"found out of order":         {[]Find{piece("b2", 5, 8, 1, Edit{}), first}, []float64{4, 8}},
 	} {
 		var line Timeline
@@ -71,6 +74,7 @@ func TestEditInWords(t *testing.T) {
 		"mirrored, cropped to 70%, played at 1.25 times":           {Mirrored: true, View: 0.7, Speed: 1.25},
 		"turned 2.5° anticlockwise, shrunk to 50% inside a border": {Turn: -2.5, View: 2},
 		"stretched to 133% of its width, 1 frame lost":             {Stretch: 1.33, LostFrames: 1},
+		"played backwards, played at 2 times":                      {Reversed: true, Speed: 2},
 		"played at 0.95 times with the pitch kept":                 {Tempo: 0.95},
 		"turned 90° clockwise, converted to 23.98 frames a second": {Turn: 90, FrameRate: 23.98},
 	} {
