@@ -1,0 +1,175 @@
+package align
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/media"
+)
+
+// stillLevels is the number of sizes at which a still is fitted: a quarter of the
+// grid's, a half, and the grid's own.
+const stillLevels = 3
+
+const (
+	// keptFrames bounds the look-alike frames that are held for the last, exact fit.
+	keptFrames = 16
+	// unrelated is a misfit that other footage stays above.
+	unrelated = 0.88
+)
+
+// Still seeks one picture in the original, in one pass and in constant memory. The
+// picture may be scaled, cropped, mirrored, partly covered, or a window in a larger
+// one. It is not safe for concurrent use.
+type Still struct {
+	original, shown media.Picture
+	grid            video.Grid
+	shrinker        *video.Shrinker
+	picture         mipmap // upright
+	search          *windowSearch
+	fitter          boxFitter
+
+	frame   [stillLevels]dsp.Matrix // the latest of the original, upright, coarse to fine
+	halvers [stillLevels - 1]*dsp.Resizer
+	stored  dsp.Matrix
+	count   int
+
+	tracks []box // the best boxes of the last search, followed since
+	kept   []candidate
+}
+
+// candidate is a frame of the original that looks like the picture.
+type candidate struct {
+	index   int
+	time    float64
+	box     box
+	misfits [stillLevels]float64
+	frame   dsp.Matrix // upright
+}
+
+func (c candidate) misfit() float64 { return c.misfits[stillLevels-1] }
+
+func byMisfit(a, b candidate) int { return cmp.Compare(a.misfit(), b.misfit()) }
+
+// NewStill starts a search for a picture's luma, which it copies. Of shown, only the
+// pixels' shape and the orientation matter.
+func NewStill(original, shown media.Picture, luma media.Plane) *Still {
+	s := &Still{original: original, shown: shown, grid: video.NewGrid(original)}
+	s.shrinker, s.stored = video.NewShrinker(s.grid), s.grid.NewMatrix()
+	s.frame[stillLevels-1] = upright(s.grid.NewMatrix(), original)
+	for level := stillLevels - 2; level >= 0; level-- {
+		finer := s.frame[level+1]
+		s.frame[level] = dsp.NewMatrix(finer.Rows/2, finer.Cols/2)
+		s.halvers[level] = dsp.NewResizer(s.frame[level], finer)
+	}
+	// A picture larger than 5K is shrunk first, which bounds the memory.
+	const mostPixels = 16 << 20
+	factor := int(math.Ceil(math.Sqrt(float64(luma.Width) * float64(luma.Height) / mostPixels)))
+	size := video.Grid{Rows: max(1, luma.Height/factor), Cols: max(1, luma.Width/factor)}
+	whole := size.NewMatrix()
+	video.NewShrinker(size).Shrink(whole, luma)
+	s.picture = newMipmap(upright(whole, shown))
+	aspect := float64(luma.Width) * cmp.Or(shown.PixelAspect, 1) / float64(luma.Height)
+	if shown.Turns&1 == 1 {
+		aspect = 1 / aspect
+	}
+	s.search = newWindowSearch(s.picture, aspect, s.frame[1])
+	return s
+}
+
+// Add takes the original's next frame. The frames may skip from one part of the
+// original to another, and may be of any size.
+func (s *Still) Add(f media.Frame) {
+	s.shrinker.Shrink(s.stored, f.Planes[0])
+	s.frame[stillLevels-1] = upright(s.stored, s.original)
+	for level := stillLevels - 2; level >= 0; level-- {
+		s.halvers[level].Apply(s.frame[level], s.frame[level+1])
+	}
+	starts := s.tracks
+	if s.changed(f.Time) {
+		starts = append(starts, wholeBox(), wholeBox().mirrored())
+		const guesses = 4
+		for _, w := range s.search.best(s.frame[1], guesses) {
+			starts = append(starts, w.box)
+		}
+	}
+	if len(s.kept) > 0 {
+		starts = append(starts, s.kept[0].box)
+	}
+	s.tracks = nil
+	best := candidate{index: s.count, time: f.Time, misfits: [stillLevels]float64{1, 1, 1}}
+	for _, rough := range s.roughFits(starts) {
+		s.tracks = append(s.tracks, rough.box)
+		if c, ok := s.descend(rough); ok && c.misfit() < best.misfit() {
+			best.box, best.misfits = c.box, c.misfits
+		}
+	}
+	s.keep(best)
+	s.count++
+}
+
+// changed reports whether the frame needs a search of its own: once a second, and
+// until a good match is in hand, whenever it is no longer like the last that had one.
+func (s *Still) changed(time float64) bool {
+	const good = 0.45 // a misfit
+	return s.search.due(s.frame[1], time, len(s.kept) == 0 || s.kept[0].misfit() > good)
+}
+
+// roughFits refines the boxes at the coarsest level, and returns the best distinct ones.
+func (s *Still) roughFits(starts []box) (distinct []fit) {
+	const steps, settled, apart, most = 5, 0.1, 0.5, 2
+	frame := s.frame[0]
+	var fits []fit
+	for _, b := range starts {
+		if !slices.ContainsFunc(fits, func(f fit) bool { return f.distance(b, frame) < apart }) {
+			fits = append(fits, s.fitter.refine(s.picture.enough(b, frame.Rows), frame, b, steps, settled))
+		}
+	}
+	slices.SortStableFunc(fits, func(a, b fit) int { return cmp.Compare(a.misfit, b.misfit) })
+	for _, f := range fits {
+		if len(distinct) < most && f.misfit < unrelated && f.homography().plausible() &&
+			!slices.ContainsFunc(distinct, func(d fit) bool { return d.distance(f.box, frame) < apart }) {
+			distinct = append(distinct, f)
+		}
+	}
+	return distinct
+}
+
+// descend refines a rough fit level by level, as long as it keeps up with the best so far.
+func (s *Still) descend(f fit) (c candidate, ok bool) {
+	const behind, steps, settled = 0.1, 4, 0.08
+	for level, frame := range s.frame {
+		if level > 0 {
+			picture := s.picture[0]
+			if level < stillLevels-1 {
+				picture = s.picture.enough(f.box, frame.Rows)
+			}
+			f = s.fitter.refine(picture, frame, f.box, steps, settled)
+		}
+		if f.misfit > unrelated || len(s.kept) > 0 && f.misfit > s.kept[0].misfits[level]+behind {
+			return c, false
+		}
+		c.box, c.misfits[level] = f.box, f.misfit
+	}
+	return c, true
+}
+
+// keep puts the latest frame among the kept ones, if it is good enough.
+func (s *Still) keep(c candidate) {
+	if c.misfit() > unrelated {
+		return
+	}
+	if len(s.kept) < keptFrames {
+		c.frame = s.frame[stillLevels-1].Like()
+	} else if worst := s.kept[keptFrames-1]; c.misfit() < worst.misfit() {
+		c.frame, s.kept = worst.frame, s.kept[:keptFrames-1]
+	} else {
+		return
+	}
+	copy(c.frame.Data, s.frame[stillLevels-1].Data)
+	s.kept = append(s.kept, c)
+	slices.SortStableFunc(s.kept, byMisfit)
+}
