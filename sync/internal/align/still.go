@@ -17,6 +17,9 @@ const stillLevels = 3
 const (
 	// keptFrames bounds the look-alike frames that are held for the last, exact fit.
 	keptFrames = 16
+	// recentFrames are looked at again when a new box is found, since the search that
+	// finds it may come just after the right frame.
+	recentFrames = 30
 	// unrelated is a misfit that other footage stays above.
 	unrelated = 0.88
 )
@@ -32,12 +35,14 @@ type Still struct {
 	search          *windowSearch
 	fitter          boxFitter
 
-	frame   [stillLevels]dsp.Matrix // the latest of the original, upright, coarse to fine
+	frame   [stillLevels]dsp.Matrix // the one being fitted, upright, coarse to fine
 	halvers [stillLevels - 1]*dsp.Resizer
 	stored  dsp.Matrix
 	count   int
+	recent  []candidate // the latest frames, the oldest first
 
 	tracks []box // the best boxes of the last search, followed since
+	guess  []box // the best of that search as it came, if any
 	kept   []candidate
 }
 
@@ -84,31 +89,62 @@ func NewStill(original, shown media.Picture, luma media.Plane) *Still {
 // original to another, and may be of any size.
 func (s *Still) Add(f media.Frame) {
 	s.shrinker.Shrink(s.stored, f.Planes[0])
-	s.frame[stillLevels-1] = upright(s.stored, s.original)
+	now := s.remember(upright(s.stored, s.original), f.Time)
+	s.load(now)
+	starts := append([]box{wholeBox()}, s.tracks...)
+	if s.changed(f.Time) {
+		const guesses = 4
+		windows := s.search.best(s.frame[1], guesses)
+		starts, s.guess = append(starts, wholeBox().mirrored()), nil
+		for _, w := range windows {
+			starts, s.guess = append(starts, w.box), []box{windows[0].box}
+		}
+	}
+	var before []box
+	if len(s.kept) > 0 {
+		before = []box{s.kept[0].box}
+	}
+	s.tracks = s.try(now, slices.Concat(before, starts, s.guess))
+	if len(s.kept) > 0 && s.kept[0].index == now.index && (before == nil || before[0].distance(s.kept[0].box, s.frame[0]) > 1) {
+		for _, earlier := range slices.Backward(s.recent[:len(s.recent)-1]) {
+			s.load(earlier)
+			s.try(earlier, []box{s.kept[0].box})
+		}
+	}
+}
+
+// remember copies a frame to the end of the recent ones.
+func (s *Still) remember(frame dsp.Matrix, time float64) candidate {
+	c := candidate{index: s.count, time: time, misfits: [stillLevels]float64{1, 1, 1}}
+	if len(s.recent) < recentFrames {
+		c.frame = frame.Like()
+	} else {
+		c.frame = s.recent[0].frame
+		s.recent = slices.Delete(s.recent, 0, 1)
+	}
+	copy(c.frame.Data, frame.Data)
+	s.recent, s.count = append(s.recent, c), s.count+1
+	return c
+}
+
+// load makes a frame the one that is fitted.
+func (s *Still) load(c candidate) {
+	s.frame[stillLevels-1] = c.frame
 	for level := stillLevels - 2; level >= 0; level-- {
 		s.halvers[level].Apply(s.frame[level], s.frame[level+1])
 	}
-	starts := s.tracks
-	if s.changed(f.Time) {
-		starts = append(starts, wholeBox(), wholeBox().mirrored())
-		const guesses = 4
-		for _, w := range s.search.best(s.frame[1], guesses) {
-			starts = append(starts, w.box)
-		}
-	}
-	if len(s.kept) > 0 {
-		starts = append(starts, s.kept[0].box)
-	}
-	s.tracks = nil
-	best := candidate{index: s.count, time: f.Time, misfits: [stillLevels]float64{1, 1, 1}}
+}
+
+// try fits the loaded frame from each start, and returns the boxes that are worth following.
+func (s *Still) try(best candidate, starts []box) (tracks []box) {
 	for _, rough := range s.roughFits(starts) {
-		s.tracks = append(s.tracks, rough.box)
+		tracks = append(tracks, rough.box)
 		if c, ok := s.descend(rough); ok && c.misfit() < best.misfit() {
 			best.box, best.misfits = c.box, c.misfits
 		}
 	}
 	s.keep(best)
-	s.count++
+	return tracks
 }
 
 // changed reports whether the frame needs a search of its own: once a second, and
@@ -149,7 +185,7 @@ func (s *Still) descend(f fit) (c candidate, ok bool) {
 			}
 			f = s.fitter.refine(picture, frame, f.box, steps, settled)
 		}
-		if f.misfit > unrelated || len(s.kept) > 0 && f.misfit > s.kept[0].misfits[level]+behind {
+		if f.misfit > unrelated || len(s.kept) > 0 && f.misfit > max(s.kept[0].misfits[level], s.kept[0].misfit())+behind {
 			return c, false
 		}
 		c.box, c.misfits[level] = f.box, f.misfit
@@ -157,19 +193,20 @@ func (s *Still) descend(f fit) (c candidate, ok bool) {
 	return c, true
 }
 
-// keep puts the latest frame among the kept ones, if it is good enough.
+// keep puts the loaded frame among the kept ones, if it is good enough.
 func (s *Still) keep(c candidate) {
-	if c.misfit() > unrelated {
+	rival := slices.IndexFunc(s.kept, func(k candidate) bool { return k.index == c.index })
+	if rival < 0 && len(s.kept) == keptFrames {
+		rival = keptFrames - 1
+	}
+	if c.misfit() > unrelated || rival >= 0 && c.misfit() >= s.kept[rival].misfit() {
 		return
 	}
-	if len(s.kept) < keptFrames {
-		c.frame = s.frame[stillLevels-1].Like()
-	} else if worst := s.kept[keptFrames-1]; c.misfit() < worst.misfit() {
-		c.frame, s.kept = worst.frame, s.kept[:keptFrames-1]
-	} else {
-		return
+	if rival < 0 {
+		rival, s.kept = len(s.kept), append(s.kept, candidate{frame: c.frame.Like()})
 	}
-	copy(c.frame.Data, s.frame[stillLevels-1].Data)
-	s.kept = append(s.kept, c)
+	copy(s.kept[rival].frame.Data, c.frame.Data)
+	c.frame = s.kept[rival].frame
+	s.kept[rival] = c
 	slices.SortStableFunc(s.kept, byMisfit)
 }
