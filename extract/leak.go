@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 	"github.com/cyclemark/cyclemark/sync"
@@ -50,6 +51,7 @@ func readLeak(ctx context.Context, key mark.Key, o Options, files ...opener) (Re
 	if err != nil {
 		return Result{}, err
 	}
+	(*verdict.Scheme)(scheme).TapFrom(ctx)
 	l := &leak{Options: o, scheme: scheme, share: 1 / float64(len(files))}
 	if len(o.Candidates) > 0 {
 		if l.list, err = sync.NewList(scheme, o.Candidates, listShare); err != nil {

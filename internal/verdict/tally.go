@@ -97,6 +97,7 @@ func (t *Tally) Answered() bool { return t != nil && t.list.answered.Load() }
 
 // Add takes a piece, and searches it for every candidate. Pieces may overlap.
 func (t *Tally) Add(in Piece) {
+	t.list.tap.show(in)
 	p, total := &piece{kind: in.Kind, start: in.Start, end: in.End, tally: t, best: math.Inf(-1)}, 0.0
 	for _, given := range in.Observations {
 		if o := newObservation(given, t.list); norm(o.soft) > 0 {
