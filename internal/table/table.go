@@ -72,6 +72,9 @@ func SpreadsheetError(cell string) bool {
 		name == strings.ToUpper(name) && strings.ContainsAny(name[len(name)-1:], "!?"))
 }
 
+// Exceeds reports whether there are more rows than limit entries, a header and a title fill.
+func Exceeds(rows, limit int) bool { return rows > limit+maxTitleRows+1 }
+
 // TooLong is the error for a list of more than limit entries.
 func TooLong(limit int) error {
 	return fmt.Errorf("it has more than %d entries, which is the limit; split it", limit)
@@ -95,8 +98,8 @@ func cause(err error) error {
 	return err
 }
 
-// Read reads a table. It stops with [TooLong] as soon as there are more rows than
-// limit entries and their header can fill; the exact count is the caller's.
+// Read reads a table. It stops with [TooLong] as soon as it [Exceeds] the limit;
+// the exact count is the caller's.
 func Read(r io.Reader, limit int) (Table, error) {
 	var lines []Line
 	var separator byte
@@ -113,7 +116,7 @@ func Read(r io.Reader, limit int) (Table, error) {
 		} else if strings.Trim(line.Text, separators+" ") != "" && !strings.HasPrefix(line.Text, "```") { // as pasted from Markdown
 			lines = append(lines, line)
 		}
-		if len(lines) > limit+maxTitleRows+1 {
+		if Exceeds(len(lines), limit) {
 			return Table{}, TooLong(limit)
 		}
 	}

@@ -1,0 +1,104 @@
+package people
+
+import (
+	"errors"
+	"fmt"
+	"mime"
+	"net/mail"
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/cyclemark/cyclemark/internal/table"
+)
+
+const (
+	maxNameLength  = 200
+	maxEmailLength = 254 // RFC 5321
+)
+
+// Tidy composes accents, and makes every run of spaces and control characters one space.
+func Tidy(text string) string {
+	words := strings.FieldsFunc(strings.ToValidUTF8(text, "\ufffd"), func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
+	})
+	return norm.NFC.String(strings.Join(words, " "))
+}
+
+func (p Person) clean() (Person, error) {
+	p.Name, p.Email = Tidy(p.Name), Tidy(p.Email)
+	switch {
+	case p == Person{}:
+		return p, errors.New("it has neither a name nor an address")
+	case utf8.RuneCountInString(p.Name) > maxNameLength:
+		return p, fmt.Errorf("the name %.40q… is longer than %d characters", p.Name, maxNameLength)
+	case table.SpreadsheetError(p.Name):
+		return p, fmt.Errorf("%s is a spreadsheet's error, not a name; mend that cell", p.Name)
+	case p.Email == "":
+		return p, nil
+	}
+	if parsed, err := mail.ParseAddress(p.Email); err != nil || parsed.Address != p.Email || len(p.Email) > maxEmailLength {
+		return p, fmt.Errorf("%.80q is not an e-mail address; mend it, or leave it out", p.Email)
+	}
+	return p, nil
+}
+
+// address finds what is meant as an address, in angle brackets or not. It is
+// loose, so that a mistyped one is refused and not taken for a name. net/mail's
+// lists will not do: people leave out the quotes, and Outlook writes semicolons.
+var address = regexp.MustCompile(`<\s*(?i:mailto:)?([^<>]*@[^<>]*?)\s*>|[(\[]?(?i:mailto:)?([^\s,;<>()\[\]":]+@[^\s,;<>()\[\]"]*)[)\]]?`)
+
+// parseText reads one person, or several as the To field of a message lists them.
+func parseText(text string) ([]Person, error) {
+	var found []Person
+	spans, end := address.FindAllStringSubmatchIndex(text, -1), 0
+	for _, span := range spans {
+		bracketed := span[2] >= 0
+		p := Person{Name: displayName(text[end:span[0]])}
+		if bracketed {
+			p.Email = text[span[2]:span[3]]
+		} else {
+			p.Email = strings.Trim(text[span[4]:span[5]], "'")
+		}
+		end = span[1]
+		if n := len(found); n > 0 && p.Name == "" && strings.EqualFold(found[n-1].Email, p.Email) {
+			continue // Outlook shows an address in place of a missing name
+		}
+		if len(found) > 0 && p.Name != "" && !bracketed {
+			return nil, severalError(text)
+		}
+		found = append(found, p)
+	}
+	switch rest := displayName(text[end:]); {
+	case len(found) == 0:
+		return []Person{{Name: text}}, nil
+	case len(found) > 1 && (rest != "" || found[0].Name != "" && spans[0][2] < 0 && spans[1][2] < 0):
+		return nil, severalError(text)
+	case found[0].Name == "":
+		found[0].Name = rest
+	}
+	return found, nil
+}
+
+func severalError(text string) error {
+	return fmt.Errorf("%.80q has several addresses, and it is not clear whose they are; give each person a row with one address", text)
+}
+
+// displayName takes the separators, the quotes and the encoding of RFC 2047 from
+// the text beside an address.
+func displayName(text string) string {
+	text = strings.Trim(text, " \t,;:-")
+	if n := len(text); n >= 2 && text[0] == text[n-1] && strings.ContainsAny(text[:1], `"'`) {
+		text = strings.ReplaceAll(text[1:n-1], `\"`, `"`)
+	}
+	if decoded, err := new(mime.WordDecoder).DecodeHeader(text); err == nil {
+		text = decoded
+	}
+	if strings.Count(text, `"`) == 1 { // its partner stood beyond the address
+		return strings.Trim(text, `" `)
+	}
+	return text
+}

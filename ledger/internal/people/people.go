@@ -1,0 +1,96 @@
+// Package people reads lists of recipients, and names their files. docs/lists.md
+// says what is accepted.
+package people
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/cyclemark/cyclemark/internal/table"
+)
+
+// Limit is the most people that a list may have.
+const Limit = 100_000
+
+// Person has a name, an address or both.
+type Person struct {
+	Name, Email string
+}
+
+// String returns the person as the header of a message would.
+func (p Person) String() string {
+	if p.Name == "" || p.Email == "" {
+		return p.Name + p.Email
+	}
+	return p.Name + " <" + p.Email + ">"
+}
+
+// Load reads a list from text, CSV or an Excel workbook. Its errors name the
+// file, and its warnings do not.
+func Load(path string) (list []Person, warnings []string, err error) {
+	t, err := table.Load(path, Limit)
+	if errors.Is(err, table.ErrWorkbook) {
+		t, err = loadWorkbook(path)
+	}
+	r := reader{warnings: t.Warnings}
+	if err == nil {
+		err = r.read(t)
+	}
+	switch {
+	case err != nil:
+	case len(r.people) == 0:
+		err = errors.New("it lists nobody")
+	case len(r.people) > Limit:
+		err = table.TooLong(Limit)
+	default:
+		return r.people, r.warnings, nil
+	}
+	return nil, nil, fmt.Errorf("%s: %w", path, err)
+}
+
+// Recipient is a person who gets one copy.
+type Recipient struct {
+	Person
+	// Key is the same in every list that has this person.
+	Key string
+}
+
+// Recipients checks a list, and tells its people apart: by address, or else by
+// name. One address is one person. One name twice without an address may be two,
+// and a shared copy could accuse the wrong one, so these are numbered.
+func Recipients(list []Person) (recipients []Recipient, warnings []string, err error) {
+	if len(list) > Limit {
+		return nil, nil, fmt.Errorf("the list of people: %w", table.TooLong(Limit))
+	}
+	fold := cases.Fold()
+	times, at := map[string]int{}, map[string]int{}
+	for i, p := range list {
+		if p, err = p.clean(); err != nil {
+			return nil, nil, fmt.Errorf("person %d: %w", i+1, err)
+		}
+		key := "name:" + norm.NFC.String(fold.String(p.Name))
+		if p.Email != "" {
+			key = strings.ToLower(p.Email)
+		}
+		switch times[key]++; {
+		case times[key] == 1:
+			at[key] = len(recipients)
+		case p.Email != "":
+			first := &recipients[at[key]]
+			if first.Name == "" {
+				first.Name = p.Name
+			}
+			warnings = append(warnings, fmt.Sprintf("%s is listed again, and gets one copy, as %s", p, first.Person))
+			continue
+		default:
+			warnings = append(warnings, fmt.Sprintf("%s is listed again without an address, and gets another copy; only the files' names tell the two apart", p))
+			key = fmt.Sprintf("%s\n%d", key, times[key])
+		}
+		recipients = append(recipients, Recipient{p, key})
+	}
+	return recipients, warnings, nil
+}

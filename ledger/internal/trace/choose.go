@@ -1,0 +1,69 @@
+package trace
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/cyclemark/cyclemark/ledger/internal/index"
+	"github.com/cyclemark/cyclemark/ledger/internal/store"
+)
+
+const (
+	// mostLikely bounds the titles that are read because they look like the leak, as
+	// several cuts of one film do. A mark that can be read blind leads to any other.
+	mostLikely = 4
+	// mostGuesses bounds those that are tried in turn when none does.
+	mostGuesses = 2
+	// unambiguous is the longest title, in seconds, in which a mark alone gives the place.
+	unambiguous = 66_048 / 40
+)
+
+// choice is a title to read.
+type choice struct {
+	title store.Title
+	// likely is false for a guess, which is read only while nothing is found.
+	likely bool
+	// times is where the leak may lie in the title, the likeliest first.
+	times []index.Span
+}
+
+// choose ranks the titles by their indexes.
+func (t *Trace) choose(ctx context.Context) (choices []choice, err error) {
+	if len(t.Titles) == 0 {
+		return nil, errors.New("the ledger has no titles yet")
+	}
+	if len(t.Titles) == 1 && t.Titles[0].Duration < unambiguous {
+		return []choice{{title: t.Titles[0], likely: true}}, nil
+	}
+	var query index.Query
+	for _, path := range t.Files {
+		_ = query.Add(ctx, path) // the reading proper reports what is wrong with a file
+	}
+	matches, err := query.Rank(ctx, len(t.Titles), func(i int) *index.Index {
+		x, _ := t.Masters.Index(ctx, t.Store, t.Titles[i]) // without one, the title can still be found by its mark
+		return x
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, m := range matches {
+		// Footage that merely resembles the leak scores well below the footage itself.
+		if m.Score >= max(index.Likely, matches[0].Score-0.1) && len(choices) < mostLikely {
+			choices = append(choices, choice{t.Titles[m.Title], true, m.Times})
+		}
+	}
+	if len(choices) > 0 {
+		return choices, nil
+	}
+	for _, m := range matches[:min(len(matches), mostGuesses)] {
+		choices = append(choices, choice{title: t.Titles[m.Title], times: m.Times})
+	}
+	for _, title := range slices.Backward(t.Titles) {
+		if len(choices) < mostGuesses && !slices.ContainsFunc(choices, func(c choice) bool { return c.title.ID == title.ID }) {
+			choices = append(choices, choice{title: title})
+		}
+	}
+	choices[0].likely = len(t.Titles) == 1
+	return choices, nil
+}

@@ -1,0 +1,133 @@
+package trace
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/cyclemark/cyclemark/extract"
+	"github.com/cyclemark/cyclemark/internal/format"
+	"github.com/cyclemark/cyclemark/internal/verdict"
+	"github.com/cyclemark/cyclemark/ledger/internal/jobs"
+	"github.com/cyclemark/cyclemark/ledger/internal/variants"
+	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/media"
+)
+
+// reading is that of the leak against one title.
+type reading struct {
+	*Trace
+	choice
+	share    float64 // of the bound, for each of its tests
+	holders  []string
+	stream   *jobs.Stream
+	observer *variants.Observer
+	options  extract.Options
+}
+
+func (t *Trace) readTitle(ctx context.Context, c choice, share float64) error {
+	t.read = append(t.read, c.title.ID)
+	r := reading{Trace: t, choice: c, share: share, options: extract.Options{All: true, Progress: t.Progress}}
+	if err := r.prepare(ctx); err != nil {
+		return err
+	}
+	if r.stream != nil {
+		ctx = verdict.WithTap(ctx, r.tap)
+	}
+	result, readErr := extract.Together(ctx, t.Files, t.Key, r.options)
+	if ctx.Err() != nil {
+		return cmp.Or(readErr, ctx.Err())
+	}
+	byPayload := map[string][]extract.Mark{}
+	var shown []extract.Mark // of variants
+	for _, m := range result.Marks {
+		switch m = r.place(m); {
+		case r.stream != nil && slices.Contains(r.stream.Payloads[:], m.Payload):
+			shown = append(shown, m)
+		case slices.Contains(r.options.Candidates, m.Payload):
+			byPayload[m.Payload.String()] = append(byPayload[m.Payload.String()], m)
+		default:
+			if err := t.follow(ctx, m); err != nil {
+				return err
+			}
+		}
+	}
+	if c.likely || len(byPayload)+len(shown) > 0 || len(t.read) == 1 && len(t.pending) == 0 {
+		for _, warning := range result.Warnings {
+			t.warn("%s", warning)
+		}
+	}
+	return cmp.Or(r.judgeHolders(ctx, result, byPayload), r.judgeViewers(ctx, shown), readErr)
+}
+
+// prepare lists the title's payloads, and finds its master.
+func (r *reading) prepare(ctx context.Context) (err error) {
+	if r.holders, err = r.Store.Holders(ctx, r.title.ID); err != nil {
+		return err
+	}
+	for _, id := range r.holders {
+		payload, err := mark.ParseHex(id)
+		if err != nil {
+			return err
+		}
+		r.options.Candidates = append(r.options.Candidates, payload)
+	}
+	if r.stream, err = jobs.LoadStream(ctx, r.Store.Queries, r.title.ID); err != nil {
+		return err
+	}
+	if r.stream != nil {
+		if r.observer, err = r.stream.NewObserver(r.Key); err != nil {
+			return err
+		}
+		if r.options.Candidates = append(r.options.Candidates, r.stream.Payloads[:]...); len(r.holders) > 0 {
+			r.share /= 2
+		}
+	}
+	if err := r.Masters.Glance(ctx, r.title); err != nil {
+		r.warn("%v; the leak was read without it, and --master FILE tells its new place", err)
+	} else {
+		r.options.Reference = r.title.Path
+	}
+	return nil
+}
+
+func (r *reading) tap(p verdict.Piece, rows []format.Row, place int) {
+	kind := media.Video
+	if p.Kind == verdict.BlindSound || p.Kind == verdict.SubtractedSound {
+		kind = media.Audio
+	}
+	r.observer.Add(kind, rows, place, p.End-p.Start)
+}
+
+// place moves a mark by whole periods of the code, to where the index puts the leak.
+func (r *reading) place(m extract.Mark) extract.Mark {
+	if r.likely && len(r.times) > 0 && m.SourcePeriod > 0 {
+		periods := math.Round((r.times[0].Start - m.SourceStart) / m.SourcePeriod)
+		if moved := m.SourceStart + max(periods, 0)*m.SourcePeriod; moved < r.title.Duration {
+			m.SourceStart = moved
+		}
+	}
+	return m
+}
+
+// judgeHolders names those whose file's payload was found.
+func (r *reading) judgeHolders(ctx context.Context, result extract.Result, found map[string][]extract.Mark) error {
+	if len(r.holders) > 0 && len(result.Evidence) >= len(r.holders) {
+		r.Tests = append(r.Tests, Test{
+			Title: r.title, Referenced: r.options.Reference != "",
+			IDs: r.holders, Evidence: result.Evidence[:len(r.holders)], Threshold: result.Threshold - math.Log(r.share),
+		})
+	}
+	for _, id := range r.holders {
+		n := Named{Title: r.title, Marks: found[id]}
+		for i := range n.Marks {
+			n.Marks[i].LogFalseAlarm -= math.Log(r.share)
+			n.LogFalseAlarm = min(n.LogFalseAlarm, n.Marks[i].LogFalseAlarm)
+		}
+		if err := r.name(ctx, id, n); err != nil {
+			return err
+		}
+	}
+	return nil
+}
