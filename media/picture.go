@@ -1,0 +1,52 @@
+package media
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+
+	"github.com/cyclemark/cyclemark/media/internal/still"
+)
+
+// ErrNotPicture reports that a path is not that of a still picture. [Open] may take it.
+var ErrNotPicture = errors.New("it is not a still picture")
+
+// ReadPicture decodes the luma of a still picture, as it is stored, and says how it
+// is shown. It knows PNG, JPEG, WebP, GIF, BMP and TIFF by their contents, and such
+// AVIF and HEIC as the installed ffmpeg decodes. Alpha is ignored.
+//
+// For anything else, be it a video, an animation, a folder, a pipe or a missing
+// file, the error wraps [ErrNotPicture], and nothing has been taken from a pipe.
+func ReadPicture(ctx context.Context, path string) (shown Picture, luma Plane, err error) {
+	p, err := readPicture(ctx, path)
+	if err != nil {
+		return Picture{}, Plane{}, failure(ctx, path, err)
+	}
+	shown = Picture{Width: p.Width, Height: p.Height, PixelAspect: 1, Turns: p.Turns, Mirrored: p.Mirrored}
+	return shown, Plane{Pix: p.Pix, Width: p.Width, Height: p.Height, Stride: 2 * p.Width, Depth: 16, FullRange: true}, nil
+}
+
+func readPicture(ctx context.Context, path string) (still.Picture, error) {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return still.Picture{}, ErrNotPicture
+	}
+	handle, err := os.Open(path)
+	if err != nil {
+		return still.Picture{}, err
+	}
+	defer func() { _ = handle.Close() }()
+	check := func(width, height int) error {
+		return Stream{Name: "the picture", Kind: Video, Picture: Picture{Width: width, Height: height}}.checkLimits()
+	}
+	file := io.NewSectionReader(handle, 0, info.Size())
+	switch format := still.Sniff(file); format {
+	case "":
+		return still.Picture{}, ErrNotPicture
+	case still.HEIC, still.AVIF:
+		return still.DecodeHEIF(ctx, (&File{handle: handle}).path(), format, check)
+	default:
+		return still.Decode(file, format, check)
+	}
+}
