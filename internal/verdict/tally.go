@@ -95,6 +95,10 @@ func (l *List) NewTally() *Tally {
 // spare that reading may stop. Stopping early is a test with a penalty of its own.
 func (t *Tally) Answered() bool { return t != nil && t.list.answered.Load() }
 
+// Searches returns how many observations a reader may have searched at every place
+// for one piece, in about a second. It falls with the list's length, to 2.
+func (t *Tally) Searches() int { return max(2, 40_000/len(t.list.words)) }
+
 // Add takes a piece, and searches it for every candidate. Pieces may overlap.
 func (t *Tally) Add(in Piece) {
 	t.list.tap.show(in)

@@ -80,14 +80,7 @@ func (p *planner) correlate(energy dsp.Matrix) {
 // that the reader will see, cost what a gain of 1 adds in each bin, and source
 // the whole energy of the block, at all frequencies.
 func (p *planner) plan(energy, cost dsp.Matrix, source float32, patterns *[blockSuperframes]int) (budget float32) {
-	p.correlate(energy)
-	p.setTerms(cost, source)
-	budget = source * below(usualRatio)
-	p.waterFill(cost, budget)
-	if score := p.meanScore(); score < wantedScore {
-		budget *= min(wantedScore*wantedScore/(score*score), below(leastRatio-usualRatio))
-		p.waterFill(cost, budget)
-	}
+	budget = p.setDepths(energy, cost, source)
 	for superframe, pattern := range patterns {
 		// Informed embedding: with the sign of the host's own correlation, the host helps.
 		host := p.correlations[superframe-superframe%p.hold][pattern]
@@ -97,6 +90,19 @@ func (p *planner) plan(energy, cost dsp.Matrix, source float32, patterns *[block
 	p.trimOctaves(cost)
 	dsp.Clamp(p.gains.Data, p.gains.Data, p.strength, 0, -0.9, 0.9)
 	return budget * p.strength * p.strength
+}
+
+// setDepths fills p.depth, which the payload has no part in, and returns the budget.
+func (p *planner) setDepths(energy, cost dsp.Matrix, source float32) (budget float32) {
+	p.correlate(energy)
+	p.setTerms(cost, source)
+	budget = source * below(usualRatio)
+	p.waterFill(cost, budget)
+	if score := p.meanScore(); score < wantedScore {
+		budget *= min(wantedScore*wantedScore/(score*score), below(leastRatio-usualRatio))
+		p.waterFill(cost, budget)
+	}
+	return budget
 }
 
 // setTerms sets each bin's maskTerm from the masking threshold, and its costTerm

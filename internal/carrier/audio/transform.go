@@ -20,6 +20,14 @@ func (s Spectrum) Energy(dst dsp.Matrix) {
 	dsp.MulAdd(dst.Data, s.Im.Data, s.Im.Data)
 }
 
+// ClearAbove empties the bins that lie above a stream's own band, where there is
+// only what resampling has mirrored.
+func ClearAbove(energy dsp.Matrix, hertz float64) {
+	for r := range energy.Rows {
+		clear(energy.Row(r)[min(int(hertz/BinHertz), Bins):])
+	}
+}
+
 // Transform is the STFT and its inverse, between samples at one rate and the
 // format's spectrum.
 //

@@ -68,11 +68,5 @@ func (e *frontEnd) measure(energy dsp.Matrix, f frames) {
 	e.buffer.read(e.samples, int64(from))
 	transform.Analyse(e.spectrum, e.samples, e.centres)
 	e.spectrum.Energy(energy)
-
-	// Above the stream's own band there is only what resampling has mirrored.
-	if top := int(float64(e.buffer.sound.SampleRate) / 2 / f.pitch / carrier.BinHertz); top < carrier.Bins {
-		for r := range energy.Rows {
-			clear(energy.Row(r)[top:])
-		}
-	}
+	carrier.ClearAbove(energy, float64(min(e.buffer.sound.SampleRate, carrier.WorkingRate))/2/f.pitch)
 }

@@ -26,6 +26,10 @@ type audioReader struct {
 	// if it was found there.
 	offset    float64
 	following bool
+	// origin is the time of the original's first sample, from which the embedder counted.
+	origin float64
+	// searchedAll says that a window has had the list sought at all its timings.
+	searchedAll bool
 }
 
 func (c *reader) readAudio(ctx context.Context) error {
@@ -89,7 +93,9 @@ func (a *audioReader) readOriginal(ctx context.Context, part interval, progress 
 	downmixer, began := audio.NewDownmixer(a.original.stream.Sound), false
 	err = a.original.samples(ctx, part, progress, func(samples []float32, time float64) (bool, error) {
 		if !began {
-			first, began = time, true
+			if first, began = time, true; part.start <= 0 {
+				a.origin = time
+			}
 		}
 		buffer = downmixer.Append(buffer[:0], samples)
 		use(buffer)
@@ -118,7 +124,7 @@ func (a *audioReader) readAt(ctx context.Context, time float64) error {
 	const matching = 0.05
 	if s.Explained > matching {
 		a.offset, a.following = time-a.start, true
-		a.readSeparation(s, drift, first+float64(skipped)/audio.WorkingRate)
+		a.readSeparation(s, span{a.start, len(a.window), drift}, first-a.origin+float64(skipped)/audio.WorkingRate)
 	}
 	return nil
 }

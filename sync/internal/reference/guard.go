@@ -74,7 +74,8 @@ func picturesOwn(c claim, read, direct, original []format.Row) bool {
 // A pattern is sent with either sign, so a mark in the original reads from the
 // difference as well as one in the leak does. But the embedder takes the sign that
 // the sound already leans to. A leak's own mark therefore agrees in sign with the
-// original, and the original's mark, being subtracted, is opposed to it.
+// original, and the original's mark, being subtracted, is opposed to it. Nor may the
+// original bear the claim out, in its rows or in the whole window.
 func soundsOwn(c claim, difference, original []audio.Correlations) bool {
 	var agreement, variance float64
 	for row := c.First; row < c.End; row++ {
@@ -83,5 +84,8 @@ func soundsOwn(c claim, difference, original []audio.Correlations) bool {
 			agreement, variance = agreement+product, variance+product*product
 		}
 	}
-	return agreement > math.Sqrt(variance) && c.score(superframeRows(original), 0) < markedScore
+	rows, whole := superframeRows(original), c
+	earlier := min(c.First, c.Symbol)
+	whole.First, whole.End, whole.Symbol = c.First-earlier, len(rows), c.Symbol-earlier
+	return agreement > math.Sqrt(variance) && max(c.score(rows, 0), whole.score(rows, 0)) < markedScore
 }

@@ -34,16 +34,17 @@ func inPhase(a, b audio.Spectrum, octaves int) dsp.Matrix {
 
 // Residual returns how much louder than the original each bin of the leak is,
 // weighted by how surely that shows. It has a row for the frame that is centred
-// on the sample first, from 0 up to [Hop], and for each after it.
-func (s Separation) Residual(first float64) dsp.Matrix {
+// on the sample first, from 0 up to [Hop], and for each after it. depths is how
+// deeply each bin was marked.
+func (s Separation) Residual(first float64, depths dsp.Matrix) dsp.Matrix {
 	original, prediction, rest := analyse(s.Original, first), analyse(s.prediction, first), analyse(s.rest, first)
 	// A compressor or a codec changes the level of whole regions.
 	const wide, near = 3, 2 // octaves of smoothing
-	gain, level := inPhase(rest, prediction, wide), inPhase(prediction, prediction, wide)
+	loss, level := inPhase(rest, prediction, wide), inPhase(prediction, prediction, wide)
 	dsp.Affine(level.Data, level.Data, -1, -tiny)
-	dsp.Div(gain.Data, gain.Data, level.Data)
-	dsp.MulAdd(rest.Re.Data, gain.Data, prediction.Re.Data)
-	dsp.MulAdd(rest.Im.Data, gain.Data, prediction.Im.Data)
+	dsp.Div(loss.Data, loss.Data, level.Data)
+	dsp.MulAdd(rest.Re.Data, loss.Data, prediction.Re.Data)
+	dsp.MulAdd(rest.Im.Data, loss.Data, prediction.Im.Data)
 
 	residual, own := inPhase(rest, original, 0), inPhase(original, original, 0)
 	noise, predicted := inPhase(rest, rest, near), inPhase(prediction, prediction, near)
@@ -52,20 +53,23 @@ func (s Separation) Residual(first float64) dsp.Matrix {
 	const markShare, least = 0.2, 1e-3
 	for i, power := range predicted.Data {
 		mark, rest := markShare*power, noise.Data[i]+least*power+tiny*tiny
-		weight := math.Sqrt(float64(mark) / float64(mark+rest) / (float64(rest) * float64(own.Data[i]+tiny)))
+		// A matched filter would weigh by the mark that is left. Its root did better
+		// after Opus and GSM, whose noise has heavy tails.
+		left := float64(depths.Data[i] * min(max(1-loss.Data[i], 0), 2))
+		weight := math.Sqrt(left * float64(mark) / float64(mark+rest) / (float64(rest) * float64(own.Data[i]+tiny)))
 		residual.Data[i] *= float32(weight)
 	}
 	return normalised(residual)
 }
 
-// Blind returns the residual of a sound as a reader without the original has it.
-// Its rows are those of [Separation.Residual].
-func Blind(samples []float32, first float64) dsp.Matrix {
-	s := analyse(samples, first)
-	energy, residual := s.Re.Like(), s.Re.Like()
-	s.Energy(energy)
-	audio.NewWhitener(energy.Rows).Residual(residual, energy, 1)
-	return normalised(residual)
+// Energy returns that of the original, whose own sample rate is given, in the rows
+// of [Separation.Residual].
+func (s Separation) Energy(first float64, rate int) dsp.Matrix {
+	spectrum := analyse(s.Original, first)
+	energy := spectrum.Re.Like()
+	spectrum.Energy(energy)
+	audio.ClearAbove(energy, float64(rate)/2)
+	return energy
 }
 
 // normalised scales m to a mean square of 1.
