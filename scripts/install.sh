@@ -10,7 +10,7 @@ bash=$share/bash-completion/completions zsh=$share/zsh/site-functions fish=$shar
 umask 022
 
 mkdir -p "$bindir" "$bash" "$zsh" "$fish"
-for file in "$built"/wm*; do
+for file in "$built"/cyclemark "$built"/wm*; do
 	name=$(basename "$file")
 	install -m 755 "$file" "$bindir/$name"
 	"$runnable/$name" --completion bash >"$bash/$name"

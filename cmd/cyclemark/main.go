@@ -46,7 +46,7 @@ func newCommand() *cobra.Command {
 	}
 	// An unset shell variable must not lead to another ledger.
 	root.PersistentFlags().Func("ledger", "the ledger's `FOLDER` (default: $CYCLEMARK_LEDGER, or in your data folder)", nonEmpty(&p.flag))
-	root.AddCommand(p.issueCommand(), p.traceCommand(), p.listCommand(),
+	root.AddCommand(p.issueCommand(), p.traceCommand(), p.listCommand(), p.serveCommand(),
 		p.revokeCommand(), p.backupCommand(), p.initCommand(), p.workerCommand())
 	for _, cmd := range root.Commands() {
 		check := cmd.Args

@@ -1,0 +1,123 @@
+// Package web serves a ledger: the recipients' links, and the owner's pages.
+package web
+
+import (
+	"cmp"
+	"context"
+	"embed"
+	"fmt"
+	"html/template"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/cyclemark/cyclemark/ledger"
+)
+
+//go:embed pages static
+var files embed.FS
+
+// Options steers a [Site].
+type Options struct {
+	// URL is where people reach it, if not at its own address.
+	URL       string
+	MaxUpload int64 // bytes
+	Log       *slog.Logger
+}
+
+// Site is safe for concurrent use. It keeps nothing that another server of the same
+// ledger and folder would lack.
+type Site struct {
+	Options
+	ledger    *ledger.Ledger
+	public    url.URL // Options.URL
+	secret    string
+	pages     *template.Template
+	strangers strangers
+	buffers   sync.Pool
+
+	headerTimeout, stallTimeout time.Duration
+
+	lifetime context.Context // of Serve
+	tracing  sync.WaitGroup
+	turn     chan struct{} // held by the one trace that runs
+}
+
+// New makes the owner's secret, if the ledger's folder has none.
+func New(l *ledger.Ledger, o Options) (s *Site, err error) {
+	s = &Site{Options: o, ledger: l, headerTimeout: headerTimeout, stallTimeout: stallTimeout, turn: make(chan struct{}, 1)}
+	if o.URL != "" {
+		public, err := url.Parse(strings.ToLower(strings.TrimRight(strings.TrimSpace(o.URL), "/")))
+		if err != nil || public.Hostname() == "" || public.Scheme != "http" && public.Scheme != "https" ||
+			public.String() != (&url.URL{Scheme: public.Scheme, Host: public.Host}).String() {
+			return nil, fmt.Errorf("the URL %q must be like https://screeners.example.org, with no path", o.URL)
+		}
+		s.public = *public
+	}
+	if s.secret, err = loadSecret(l.Folder()); err != nil {
+		return nil, err
+	}
+	s.pages, err = template.New("").Funcs(helpers()).ParseFS(files, "pages/*.html")
+	return s, err
+}
+
+// The routes that the log and the guards know by name.
+const (
+	healthPath    = "/healthz"
+	staticRoute   = "GET /static/{name}"
+	progressRoute = "GET /titles/{title}/progress"
+)
+
+// ownerRoutes need a login. An error is shown to the owner.
+func (s *Site) ownerRoutes() map[string]func(http.ResponseWriter, *http.Request) error {
+	return map[string]func(http.ResponseWriter, *http.Request) error{
+		"GET /{$}":                      s.showTitles,
+		"POST /titles":                  s.addTitle,
+		"GET /titles/{title}":           s.showTitle,
+		progressRoute:                   s.showProgress,
+		"GET /titles/{title}/links.csv": s.exportLinks,
+		"POST /titles/{title}":          s.issue,
+		"POST /titles/{title}/revoke":   s.revoke,
+		"GET /traces":                   s.showTraces,
+		"POST /traces":                  s.startTrace,
+		"GET /traces/{trace}":           s.showTrace,
+		"GET /traces/{trace}/report":    s.showReport,
+		"POST /traces/{trace}/delete":   s.deleteTrace,
+		"POST /logout":                  s.logout,
+	}
+}
+
+func (s *Site) routes() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /w/{token}", s.watch)
+	mux.HandleFunc("GET /w/{token}/{$}", s.watch)
+	mux.HandleFunc("GET /w/{token}/{name}", s.media)
+	mux.HandleFunc(staticRoute, s.static)
+	mux.HandleFunc("GET "+healthPath, s.health)
+	mux.HandleFunc("GET /login", s.login)
+	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { s.fail(w, r, ledger.ErrNotFound) })
+	for pattern, handle := range s.ownerRoutes() {
+		mux.Handle(pattern, s.owners(handle))
+	}
+	return s.guard(mux)
+}
+
+func (s *Site) static(w http.ResponseWriter, r *http.Request) {
+	content, err := files.ReadFile("static/" + r.PathValue("name"))
+	if err != nil {
+		s.fail(w, r, ledger.ErrNotFound)
+		return
+	}
+	// The system's table of types may be wrong, and browsers are told not to guess.
+	types := map[string]string{".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".svg": "image/svg+xml"}
+	w.Header().Set("Content-Type", types[path.Ext(r.PathValue("name"))])
+	w.Header().Set("Cache-Control", "max-age=600")
+	_, _ = w.Write(content) // the client has gone
+}
+
+// address returns what goes before a link.
+func (s *Site) address(host string) string { return cmp.Or(s.public.String(), "http://"+host) }

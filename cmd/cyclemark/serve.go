@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/web"
+	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/ledger"
+)
+
+const aboutServe = `Serves the recipients' links, and pages from which to add titles, issue, revoke and
+trace. It prints the link that logs you in to those pages. It also works the queue.
+
+It speaks plain HTTP. For anyone beyond this machine, put it behind a TLS proxy and
+give that address as --url. Its log is JSON, on standard error.`
+
+type serveFlags struct {
+	listen, url string
+	uploadGB    float64
+	noWorker    bool
+}
+
+func (p *place) serveCommand() *cobra.Command {
+	var f serveFlags
+	cmd := &cobra.Command{
+		Use: "serve [--listen ADDRESS] [flags]", Short: "Serve the links, and pages to run it all from", Long: aboutServe,
+		Args: takes(0, 0, "no arguments"),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return p.using(cmd, true, func(l *ledger.Ledger) error { return f.run(cmd, l) })
+		},
+	}
+	set := cmd.Flags()
+	f.listen = "127.0.0.1:8080"
+	set.Func("listen", "listen on `ADDRESS` (default: 127.0.0.1:8080)", nonEmpty(&f.listen))
+	set.Func("url", "the `URL` at which people reach it, such as https://screeners.example.org", nonEmpty(&f.url))
+	set.Float64Var(&f.uploadGB, "max-upload", 50, "refuse an upload of more than `GB` gigabytes")
+	set.BoolVar(&f.noWorker, "no-worker", false, "leave the encoding to cyclemark worker")
+	for _, name := range []string{"listen", "url", "max-upload"} {
+		cli.Choices(cmd, name)
+	}
+	return cmd
+}
+
+func (f *serveFlags) run(cmd *cobra.Command, l *ledger.Ledger) error {
+	if !(f.uploadGB > 0 && f.uploadGB <= 1e6) {
+		return cli.Usage(cmd, fmt.Errorf("--max-upload must be above 0, not %v", f.uploadGB))
+	}
+	log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
+	site, err := web.New(l, web.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log})
+	if err != nil {
+		return err
+	}
+	listener, err := net.Listen("tcp", f.listen)
+	if err != nil {
+		return cli.Hint(err, "--listen HOST:PORT chooses another address")
+	}
+	address, _ := listener.Addr().(*net.TCPAddr)
+	if !address.IP.IsLoopback() && f.url == "" {
+		log.Warn("links and the login travel unencrypted; put a TLS proxy in front, and give its address as --url")
+	}
+	if address.IP.IsUnspecified() {
+		address = &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: address.Port}
+	}
+	log.Info("listening", "address", listener.Addr().String())
+	fmt.Fprintf(cmd.OutOrStdout(), "Log in with this link, and give it to nobody:\n%s\n", site.LoginLink(address.String()))
+
+	ctx, stop := context.WithCancel(cmd.Context())
+	var working sync.WaitGroup
+	defer working.Wait()
+	defer stop()
+	if !f.noWorker {
+		working.Go(func() { work(ctx, l, log) })
+	}
+	return site.Serve(ctx, listener)
+}
+
+// work starts its worker again when that gives up, since one missing master must not
+// stop the other titles for good.
+func work(ctx context.Context, l *ledger.Ledger, log *slog.Logger) {
+	const pause = 5 * time.Second
+	options := ledger.WorkOptions{
+		Warn: func(message string) { log.Warn(message) },
+		Finished: func(path string, err error) {
+			if err != nil {
+				log.Error("not made", "file", path, "error", err)
+			} else {
+				log.Info("made", "file", path)
+			}
+		},
+	}
+	for ctx.Err() == nil {
+		if err := l.Work(ctx, options); ctx.Err() == nil {
+			log.Error("the worker has stopped, and will start again", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(pause):
+		}
+	}
+}
