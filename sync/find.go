@@ -14,6 +14,7 @@ type Find = timeline.Find
 //	Mirrored    bool     a left-right flip, applied after Turn
 //	Turn        float64  degrees clockwise, in (−180, 180]
 //	View        float64  0.7 is a crop to 70%, and above 1 there is a border
+//	Right, Down float64  a shrunk picture's centre from the clip's, in shares of its size
 //	Stretch     float64  the factor on the source's width, relative to its height
 //	Reversed    bool     the source's time runs backwards
 //	Speed       float64  the playback speed; in sound, the pitch moved with it

@@ -18,6 +18,10 @@ type Edit struct {
 	// View is the clip's extent along the source's short side, as a share of
 	// that side: 0.7 is a crop to 70%, and above 1 there is a border.
 	View float64 `json:"view,omitempty"`
+	// Right and Down are how far the source's centre lies from the clip's, as shares of
+	// the clip's width and height. They are given only for a picture that was shrunk.
+	Right float64 `json:"right,omitempty"`
+	Down  float64 `json:"down,omitempty"`
 	// Stretch is the factor on the source's width, relative to its height.
 	Stretch float64 `json:"stretch,omitempty"`
 	// Reversed means that the source's time runs backwards. Speed and Tempo stay positive.
@@ -49,6 +53,10 @@ func (e Edit) String() string {
 	}
 	say(e.View != 0 && e.View < 1, "cropped to %.0f%%", 100*e.View)
 	say(e.View > 1, "shrunk to %.0f%% inside a border", 100/e.View)
+	say(e.Right > 0, "%.0f%% right of centre", 100*e.Right)
+	say(e.Right < 0, "%.0f%% left of centre", -100*e.Right)
+	say(e.Down > 0, "%.0f%% below centre", 100*e.Down)
+	say(e.Down < 0, "%.0f%% above centre", -100*e.Down)
 	say(e.Stretch != 0 && e.Stretch < 1, "squeezed to %.0f%% of its width", 100*e.Stretch)
 	say(e.Stretch > 1, "stretched to %.0f%% of its width", 100*e.Stretch)
 	if e.Reversed {
@@ -83,6 +91,7 @@ func ViewEdit(p media.Picture, view video.View) Edit {
 	var e Edit
 	g := video.NewGrid(p)
 	shown := video.NativeView(p, g).After(view.Inverse())
+	right, down := shown.X, shown.Y
 	if e.Mirrored = shown.Det() < 0; e.Mirrored {
 		shown.XX, shown.XY = -shown.XX, -shown.XY
 	}
@@ -102,7 +111,19 @@ func ViewEdit(p media.Picture, view video.View) Edit {
 	e.Stretch = changed(math.Hypot(shown.XX, shown.YX) / math.Hypot(shown.XY, shown.YY))
 	width, height := float64(g.Cols)*math.Hypot(view.XX, view.YX), float64(g.Rows)*math.Hypot(view.XY, view.YY)
 	e.View = changed(min(width, height) / video.TileCells)
+	if e.View > 1 {
+		cellsX, cellsY := video.NativeView(p, g).At(float64(g.Cols), float64(g.Rows))
+		e.Right, e.Down = offCentre(right/math.Abs(cellsX)), offCentre(down/math.Abs(cellsY))
+	}
 	return e
+}
+
+// offCentre rounds a share of the picture, and drops one that nobody would notice.
+func offCentre(share float64) float64 {
+	if math.Abs(share) < 0.025 {
+		return 0
+	}
+	return Round(share, 0.01)
 }
 
 // Round returns the multiple of unit that is nearest to v.

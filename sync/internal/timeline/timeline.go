@@ -78,7 +78,7 @@ func (s *stretch) continuedBy(f Find, gap float64) bool {
 func sameView(a, b Edit) bool {
 	near := func(x, y float64) bool { return math.Abs(cmp.Or(x, 1)/cmp.Or(y, 1)-1) < 0.04 }
 	return a.Mirrored == b.Mirrored && math.Abs(math.Remainder(a.Turn-b.Turn, 360)) < 2 &&
-		near(a.View, b.View) && near(a.Stretch, b.Stretch)
+		near(a.View, b.View) && near(a.Stretch, b.Stretch) && math.Hypot(a.Right-b.Right, a.Down-b.Down) < 0.05
 }
 
 func (s *stretch) join(f Find) {

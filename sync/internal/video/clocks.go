@@ -13,7 +13,7 @@ import (
 
 // likelyClocks returns distinct clocks, the likeliest first. The first locked of
 // them are those that the pilot bears out.
-func (v *Searcher) likelyClocks(pilot *clock.Pilot, correlations []carrier.Correlation) (distinct []clock.Clock, locked int) {
+func (v *receiver) likelyClocks(pilot *clock.Pilot, correlations []carrier.Correlation) (distinct []clock.Clock, locked int) {
 	// Scores at which the pilot is believed: noise reaches about 10 with a
 	// steady clock, and explains up to half of the frames when it is followed.
 	const steadyScore, followedShare = 14, 0.62
@@ -46,7 +46,7 @@ func (v *Searcher) likelyClocks(pilot *clock.Pilot, correlations []carrier.Corre
 // usualClocks returns those of the default and the robust hold, each at the
 // phase where the symbols stand out most. They need no pilot, which is too
 // faint to go by in a short or badly compressed clip.
-func (v *Searcher) usualClocks(correlations []carrier.Correlation) []clock.Clock {
+func (v *receiver) usualClocks(correlations []carrier.Correlation) []clock.Clock {
 	var clocks []clock.Clock
 	for _, multiple := range []int{1, format.RobustHold} {
 		hold := carrier.FramesPerSymbol(v.picture.FrameRate, multiple)
@@ -69,7 +69,7 @@ func (v *Searcher) usualClocks(correlations []carrier.Correlation) []clock.Clock
 // convertedClocks returns those of a standard frame rate that was converted to the
 // clip's, if they show the symbols about as well as the likeliest clock does. They
 // need no pilot, which blended frames confuse.
-func (v *Searcher) convertedClocks(correlations []carrier.Correlation, likeliest clock.Clock) []clock.Clock {
+func (v *receiver) convertedClocks(correlations []carrier.Correlation, likeliest clock.Clock) []clock.Clock {
 	const present, asWell = 20, 0.9 // nats that noise does not reach, and a share
 	strength := strengthOf(correlations)
 	toBeat := strength(likeliest.Symbols)

@@ -32,11 +32,11 @@ type frameNote struct {
 	explained bool // the frame is in a stretch that was found
 }
 
-func newHistory(g carrier.Grid) history {
+func newHistory(g carrier.Grid, first int) history {
 	// Padding keeps the rows off the same cache sets.
 	const rows, padding = keptResiduals + spareResiduals, 16
 	points := g.Rows * g.Cols
-	return history{residuals: dsp.NewMatrix(rows, points+padding).Part(0, 0, rows, points)}
+	return history{first: first, end: first, explainedEnd: first, residuals: dsp.NewMatrix(rows, points+padding).Part(0, 0, rows, points)}
 }
 
 // appendBounded appends v and, now and then, drops all but the last format.MaxRun
@@ -84,9 +84,6 @@ func (h *history) explain(s span) {
 	}
 	h.explainedEnd = max(h.explainedEnd, s.end)
 }
-
-// unexplained returns the frames since the last stretch found.
-func (h *history) unexplained() span { return span{h.explainedEnd, h.end} }
 
 // gaps returns the unexplained runs within s that have at least least frames.
 func (h *history) gaps(s span, least int) []span {

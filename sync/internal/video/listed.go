@@ -12,41 +12,62 @@ import (
 )
 
 // origin is where a blind match has placed a branch's frames: the source's symbol
-// at a frame is ⌊(frame + lead)/hold⌋.
-type origin struct{ lead, hold int }
+// at a frame is ⌊(lead + frame)/hold⌋, or ⌊(lead − frame)/hold⌋ if reversed.
+type origin struct {
+	lead, hold int
+	reversed   bool
+}
+
+// opening is the signed number of the frame that comes first in a reading's order.
+func (r reading) opening() int {
+	if r.reversed {
+		return 1 - r.frames.end
+	}
+	return r.frames.first
+}
 
 // tallyMatched gives the list a reading that blind matches have placed. Other
 // copies may lie beneath those, at the same places.
-func (v *Searcher) tallyMatched(r reading, correlations []carrier.Correlation) {
-	o := v.observe(r, correlations)
+func (v *receiver) tallyMatched(r reading) {
+	o := v.observe(r)
 	for _, m := range r.matches {
 		o.Known = append(o.Known, m.Symbol-m.First)
 	}
 	if r.branch.origin = (origin{}); r.clock.Hold > 0 {
 		second, _ := slices.BinarySearch(r.clock.Symbols, 1)
-		r.branch.origin = origin{(o.Known[len(o.Known)-1]+1)*r.clock.Hold - second - r.frames.first, r.clock.Hold}
+		r.branch.origin = origin{(o.Known[len(o.Known)-1]+1)*r.clock.Hold - second - r.opening(), r.clock.Hold, r.reversed}
 	}
 	v.tally(r, o)
 }
 
-// tallyUnmatched gives the list a reading in which the judge found nothing. A search
-// for every candidate is costly, so it is made only where the pilot or an earlier
-// match shows a mark, on long runs, and at the end.
-func (v *Searcher) tallyUnmatched(r reading, correlations []carrier.Correlation, locked []clock.Clock) {
+// tallyUnmatched gives the list the frames in which the judge found nothing, in their
+// likely directions. A search for every candidate is costly, so it is made only where the
+// pilot or an earlier match shows a mark, on long runs, and at the end.
+func (v *receiver) tallyUnmatched(readings []reading) {
 	var observations []verdict.Observation
+	r := readings[0]
 	if known := r.branch.origin; known.hold > 0 {
-		at := format.Modulo(r.frames.first+known.lead, format.Period*known.hold)
-		r.clock = clock.Held(len(correlations), known.hold, at%known.hold)
-		observations = append(observations, v.observe(r, correlations))
+		placed := r
+		if known.reversed != r.reversed {
+			placed = v.newReading(r.branch, r.frames, known.reversed)
+		}
+		at := format.Modulo(placed.opening()+known.lead, format.Period*known.hold)
+		placed.clock = clock.Held(r.frames.length(), known.hold, at%known.hold)
+		observations = append(observations, v.observe(placed))
 		observations[0].Known = []int{at / known.hold}
 	}
-	clocks := locked
+	// A faint pilot must favour playing backwards by this many nats, as that is rare.
+	const rarer = 4
+	if last := readings[len(readings)-1]; r.locked == 0 && last.pilotScore() > r.pilotScore()+rarer {
+		r = last
+	}
+	clocks := r.clocks[:r.locked]
 	if len(clocks) == 0 && (v.finished || r.frames.length() > lookBack) {
-		clocks = v.faintClocks(r.pilot, correlations)
+		clocks = v.faintClocks(r.pilot, r.correlations)
 	}
 	for rank, c := range clocks {
 		r.clock = c
-		o := v.observe(r, correlations)
+		o := v.observe(r)
 		o.Prior, o.Search = 1/float64(1+3*rank), verdict.Around(r.pilot.Place(c))
 		observations = append(observations, o)
 	}
@@ -55,7 +76,7 @@ func (v *Searcher) tallyUnmatched(r reading, correlations []carrier.Correlation,
 
 // faintClocks returns the likeliest of the default and the robust hold's clocks, for
 // a pilot that is too faint to lock on. It can still tell the two holds apart.
-func (v *Searcher) faintClocks(pilot *clock.Pilot, correlations []carrier.Correlation) (clocks []clock.Clock) {
+func (v *receiver) faintClocks(pilot *clock.Pilot, correlations []carrier.Correlation) (clocks []clock.Clock) {
 	// The robust hold is rarer, by about this many nats with its phases.
 	const rarer, within, most = 2.5, 2, 2
 	for _, multiple := range []int{1, format.RobustHold} {
@@ -74,22 +95,30 @@ func (v *Searcher) faintClocks(pilot *clock.Pilot, correlations []carrier.Correl
 
 // observe returns a reading's rows, and a way to record their matches after the
 // frames have been forgotten.
-func (v *Searcher) observe(r reading, correlations []carrier.Correlation) verdict.Observation {
-	_, _, clipRate := v.rates(r, span{0, r.frames.length()})
+func (v *receiver) observe(r reading) verdict.Observation {
+	all := span{0, r.frames.length()}
+	_, _, clipRate := v.rates(r, all)
 	sourceRate := r.branch.sourceRate
 	// Noise reaches this score of the pilot once in 3,000 tries.
 	const labelled = 8
 	if _, score := r.pilot.Place(r.clock); sourceRate == 0 && score > labelled && clipRate < math.Inf(1) {
-		sourceRate = v.sourceRate(r, r.frames, clipRate)
+		sourceRate = v.sourceRate(r, all, clipRate)
 	}
-	r.branch, r.pilot = &branch{view: r.branch.view}, nil
-	return verdict.Observation{Rows: sum(correlations, r.clock), Record: func(m verdict.Match) {
-		if within := r.framesOf(m); within.length() >= 2 {
-			v.listed.Timeline.Add(m, v.timing(r, m, sourceRate))
+	// The record keeps only what it needs, so that a receiver can be let go.
+	rows, s, view := sum(r.correlations, r.clock), v.stream, r.branch.view.After(v.fromWhole)
+	kept := reading{frames: r.frames, reversed: r.reversed, times: r.times, clock: r.clock}
+	if r.clock.Hold == 0 {
+		kept.correlations = slices.Clone(r.correlations)
+	}
+	return verdict.Observation{Rows: rows, Record: func(m verdict.Match) {
+		if kept.framesOf(m).length() >= 2 {
+			r, m := s.retrace(kept, m)
+			s.listed.Timeline.Add(m, s.timing(r, m, view, sourceRate))
 		}
 	}}
 }
 
-func (v *Searcher) tally(r reading, observations ...verdict.Observation) {
-	v.listed.Tally.Add(verdict.Piece{Kind: verdict.BlindPicture, Start: r.times[0], End: r.times[len(r.times)-1], Observations: observations})
+func (v *receiver) tally(r reading, observations ...verdict.Observation) {
+	first, last := r.times[0], r.times[len(r.times)-1]
+	v.listed.Tally.Add(verdict.Piece{Kind: verdict.BlindPicture, Start: min(first, last), End: max(first, last), Observations: observations})
 }

@@ -5,50 +5,75 @@ import (
 	"math"
 	"slices"
 
+	carrier "github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/sync/internal/clock"
 	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 )
 
 // record puts a match on the timeline.
-func (v *Searcher) record(r reading, m verdict.Match) {
+func (v *receiver) record(r reading, m verdict.Match) {
 	within := r.framesOf(m)
 	if within.length() < 2 {
 		return
 	}
-	frames := span{r.frames.first + within.first, r.frames.first + within.end}
 	_, _, clipRate := v.rates(r, within)
-	r.branch.sourceRate = cmp.Or(v.sourceRate(r, frames, clipRate), r.branch.sourceRate)
-	v.timeline.Add(m, v.timing(r, m, r.branch.sourceRate))
+	r.branch.sourceRate = cmp.Or(v.sourceRate(r, within, clipRate), r.branch.sourceRate)
+	v.history.explain(r.inStream(within))
+	r, m = v.retrace(r, m)
+	v.timeline.Add(m, v.timing(r, m, r.branch.view.After(v.fromWhole), r.branch.sourceRate))
 
-	v.retimed = r.clock.Hold == 0
-	v.history.explain(frames)
-	v.nextLong, v.searches = 2*lookBack, 0
+	v.retimed, v.explainedEnd = r.clock.Hold == 0, max(v.explainedEnd, v.history.explainedEnd)
+	v.found, v.nextLong, v.searches = true, 2*lookBack, 0
 	if at := slices.Index(v.branches, r.branch); at > 0 {
 		v.branches = slices.Insert(slices.Delete(v.branches, at, at+1), 0, r.branch)
 	}
 }
 
+// retrace checks a clock with no whole hold against the payload's own symbols, so that
+// no edit is claimed that they do not bear out. It may narrow the reading to the match.
+func (s *stream) retrace(r reading, m verdict.Match) (reading, verdict.Match) {
+	sequence, err := s.judge.Format().Sequence(m.Payload)
+	if r.clock.Hold > 0 || err != nil {
+		return r, m
+	}
+	within, period := r.framesOf(m), s.judge.Format().Period()
+	rows := gather(r.correlations[within.first:within.end], clock.Held(within.length(), 1, 0))
+	symbols, hold := clock.Retrace(r.clock.Symbols[within.first:within.end], func(frame, symbol int) float32 {
+		return rows[frame][sequence.At(format.Modulo(m.Symbol+symbol-m.First, period))]
+	})
+	if symbols == nil || hold == 0 && r.clock.Rate > 0 {
+		return r, m
+	}
+	r.times, r.clock = r.times[within.first:within.end], clock.Clock{Symbols: symbols, Hold: hold}
+	if hold > 0 {
+		r.clock.Rate = 1 / float64(hold)
+	}
+	m.Symbol, m.First, m.End = format.Modulo(m.Symbol+symbols[0]-m.First, period), symbols[0], symbols[len(symbols)-1]+1
+	return r, m
+}
+
 // rates returns the frames a second, the symbols a frame and the symbols a second
 // of two or more frames of a reading.
-func (v *Searcher) rates(r reading, within span) (frameRate, perFrame, clipRate float64) {
+func (s *stream) rates(r reading, within span) (frameRate, perFrame, clipRate float64) {
 	steps := float64(within.length() - 1)
-	frameRate = steps / (r.times[within.end-1] - r.times[within.first])
+	frameRate = steps / math.Abs(r.times[within.end-1]-r.times[within.first])
 	// The stream's own figure is exact where frame times are rounded, and it is
 	// the one that the embedder went by where they vary.
-	if r.clock.Hold > 0 && v.picture.FrameRate > 0 || !(frameRate > 0 && frameRate < math.Inf(1)) {
-		frameRate = cmp.Or(v.picture.FrameRate, 1)
+	if r.clock.Hold > 0 && s.picture.FrameRate > 0 || !(frameRate > 0 && frameRate < math.Inf(1)) {
+		frameRate = cmp.Or(s.picture.FrameRate, 1)
 	}
 	perFrame = cmp.Or(r.clock.Rate, float64(max(1, r.clock.Symbols[within.end-1]-r.clock.Symbols[within.first]))/steps)
 	return frameRate, perFrame, perFrame * frameRate
 }
 
-// timing says where a match of two or more frames lies. labelRate is the symbols
-// a second that the mark's label gave, or 0.
-func (v *Searcher) timing(r reading, m verdict.Match, labelRate float64) timeline.Timing {
+// timing says where a match of two or more frames lies. view is that of the whole
+// picture, and labelRate the symbols a second that the mark's label gave, or 0.
+func (s *stream) timing(r reading, m verdict.Match, view carrier.View, labelRate float64) timeline.Timing {
 	within := r.framesOf(m)
 	symbols := r.clock.Symbols[within.first:within.end]
-	frameRate, perFrame, clipRate := v.rates(r, within)
+	frameRate, perFrame, clipRate := s.rates(r, within)
 	sourceRate := cmp.Or(labelRate, clipRate)
 
 	// The clip may begin partway through a held symbol.
@@ -56,7 +81,13 @@ func (v *Searcher) timing(r reading, m verdict.Match, labelRate float64) timelin
 	t := timeline.Timing{
 		Start: r.times[within.first], End: r.times[within.end-1] + 1/frameRate, SymbolSeconds: 1 / sourceRate,
 		Offset: float64(symbols[0]-m.First) + max(0, math.Floor(1/perFrame+0.01)-float64(shown))*perFrame,
-		Edit:   timeline.ViewEdit(v.picture, r.branch.view),
+		Edit:   timeline.ViewEdit(s.picture, view),
+	}
+	if t.Edit.Reversed = r.reversed; r.reversed {
+		last := symbols[len(symbols)-1]
+		before, _ := slices.BinarySearch(symbols, last)
+		t.Start, t.End = r.times[within.end-1], r.times[within.first]+1/frameRate
+		t.Offset = float64(last-m.First) + float64(len(symbols)-1-before)*perFrame
 	}
 	describeClock(&t.Edit, r.clock, symbols, clipRate/sourceRate, frameRate)
 	if labelRate == 0 {
@@ -66,11 +97,16 @@ func (v *Searcher) timing(r reading, m verdict.Match, labelRate float64) timelin
 }
 
 // sourceRate returns the symbols a second that the mark's label gives, or 0.
-func (v *Searcher) sourceRate(r reading, frames span, clipRate float64) float64 {
+func (v *receiver) sourceRate(r reading, within span, clipRate float64) float64 {
+	frames := r.inStream(within)
 	if frames.first = max(frames.first, v.history.firstResidual()); frames.length() <= 0 {
 		return 0
 	}
-	turns := r.pilot.Expected(r.clock)[frames.first-r.frames.first:][:frames.length()]
+	turns := r.pilot.Expected(r.clock)
+	if r.reversed {
+		slices.Reverse(turns)
+	}
+	turns = turns[frames.first-r.frames.first:][:frames.length()]
 	return v.geometry.SourceRate(v.history.residualsOf(frames), turns, r.branch.view, clipRate)
 }
 

@@ -51,7 +51,7 @@ func TestVideoFindsAShortStretchInALongRunInBoundedMemory(t *testing.T) {
 		math.Abs(f.End-(first+count)/30.0) > 0.25 || math.Abs(f.SourceStart-(f.Start-first/30.0)) > 0.01 {
 		t.Errorf("got %+v", f)
 	}
-	if kept := max(len(search.history.frames), len(search.branches[0].correlations)); kept > format.MaxRun*5/4 {
+	if kept := max(len(search.whole.history.frames), len(search.whole.branches[0].correlations)); kept > format.MaxRun*5/4 {
 		t.Errorf("%d frames are remembered", kept)
 	}
 }
