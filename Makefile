@@ -24,7 +24,8 @@ setup: ## install ffmpeg, if it is missing
 demo: setup build ## mark the samples, leak a piece of each, and read it
 	@scripts/demo.sh
 
-test: setup ## run the tests
+test: ## run the tests, which start a PostgreSQL server of their own
+	@scripts/setup.sh ffmpeg postgresql
 	go test ./...
 
 test-browser: ## test the lab's report in Chromium

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -62,7 +63,7 @@ func (f *traceFlags) leaks(args []string) ([][]string, error) {
 			if err != nil {
 				return nil, err
 			}
-			if !input.Optional && !slices.Contains(files, input.Path) {
+			if (!input.Optional || isPicture(input.Path)) && !slices.Contains(files, input.Path) {
 				files = append(files, input.Path)
 			}
 		}
@@ -78,6 +79,10 @@ func (f *traceFlags) leaks(args []string) ([][]string, error) {
 		return [][]string{files}, nil
 	}
 	return slices.Collect(slices.Chunk(files, 1)), nil
+}
+
+func isPicture(path string) bool {
+	return slices.Contains(strings.Fields(".png .jpg .jpeg .webp .avif .heic .gif .bmp .tif .tiff"), strings.ToLower(filepath.Ext(path)))
 }
 
 // replaceable reports whether a path is free, or holds an earlier report.

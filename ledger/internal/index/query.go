@@ -27,7 +27,16 @@ type Query struct {
 	blocks [][]uint32
 }
 
-// Add samples one more file of the leak.
+// AddStill adds a still picture. For any other file, the error wraps [media.ErrNotPicture].
+func (q *Query) AddStill(ctx context.Context, path string) error {
+	shown, luma, err := media.ReadPicture(ctx, path)
+	if err == nil {
+		q.addFrame(media.Frame{Planes: []media.Plane{luma}}, shown)
+	}
+	return err
+}
+
+// Add samples a clip.
 func (q *Query) Add(ctx context.Context, path string) error {
 	file, err := media.Open(ctx, path)
 	if err != nil {
@@ -41,7 +50,7 @@ func (q *Query) Add(ctx context.Context, path string) error {
 		for i := range places {
 			start := (float64(i) + 0.25) / float64(places) * s.Duration
 			if places == 1 {
-				start = 0 // a still picture has nothing to seek to
+				start = 0 // it may have only one frame
 			}
 			if err := file.Read(ctx, media.ReadOptions{Start: start, Length: pieceSeconds, Video: map[string]func(media.Frame) bool{
 				s.Name: func(f media.Frame) bool {
@@ -77,7 +86,7 @@ func (q *Query) Add(ctx context.Context, path string) error {
 func (q *Query) addFrame(f media.Frame, p media.Picture) bool {
 	aspect := shownAspect(p)
 	size := func(share float64) int { return max(int(math.Round(querySide*min(share, 1))), side) }
-	m := shrink(f, p, size(1/aspect), size(aspect))
+	m := Shrink(f, p, size(1/aspect), size(aspect))
 	if blank(m) {
 		return false
 	}

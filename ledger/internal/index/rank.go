@@ -20,6 +20,8 @@ const (
 	certain = 0.8
 	// alignedPerFrame is how many hits, of all titles, are aligned for each frame.
 	alignedPerFrame = 40
+	// timesPerFrame trades finding a frame that has look-alikes against the time to try each.
+	timesPerFrame = 4
 )
 
 // Match says how much a leak resembles a title.
@@ -28,7 +30,8 @@ type Match struct {
 	Title int
 	// Score is a correlation, of picture or of sound, up to 1.
 	Score float64
-	// Times holds the seconds in the title at which the leak's samples may lie, the likeliest first.
+	// Times holds the seconds in the title at which the leak's samples may lie, the
+	// likeliest first, with up to timesPerFrame for each frame and for the sound.
 	Times []Span
 }
 
@@ -110,15 +113,16 @@ func (s *search) listen(title int, x *Index, blocks [][]uint32) {
 		score := min(2*agreement*math.Sqrt(float64(len(block))/blockWords), 0.5+agreement/2)
 		span := [2]float32{float32(at), float32(at + float64(len(block))*hop/lowRate)}
 		s.mu.Lock()
-		s.found = append(s.found, hit{title: title, thumb: thumbnail{span: span}, score: score})
+		s.found = append(s.found, hit{title: title, thumb: thumbnail{span: span}, view: view{frame: -1}, score: score})
 		s.mu.Unlock()
 	}
 }
 
 func (s *search) matches() (matches []Match) {
-	const nearly = 0.8 // of a title's best score
+	const nearly = 0.9 // of a frame's best score in the title
+	type sample struct{ title, frame int }
 	slices.SortStableFunc(s.found, func(a, b hit) int { return cmp.Or(byScore(a, b), a.title-b.title) })
-	at := map[int]int{}
+	at, scores := map[int]int{}, map[sample][]float64{}
 	for _, h := range s.found {
 		if h.score <= 0 {
 			break
@@ -127,8 +131,9 @@ func (s *search) matches() (matches []Match) {
 			at[h.title], matches = len(matches), append(matches, Match{Title: h.title, Score: h.score})
 		}
 		m, span := &matches[at[h.title]], Span{float64(h.thumb.span[0]), float64(h.thumb.span[1])}
-		if h.score >= nearly*m.Score && !slices.Contains(m.Times, span) {
-			m.Times = append(m.Times, span)
+		of := sample{h.title, h.view.frame}
+		if kept := scores[of]; len(kept) == 0 || len(kept) < timesPerFrame && h.score >= nearly*kept[0] && !slices.Contains(m.Times, span) {
+			m.Times, scores[of] = append(m.Times, span), append(kept, h.score)
 		}
 	}
 	return matches

@@ -48,7 +48,7 @@ func (s *sampler) add(thumbs []thumbnail, f media.Frame) []thumbnail {
 	}
 	s.next = f.Time + s.gap - 1e-3
 	span := [2]float32{float32(max(f.Time-s.gap/2, 0)), float32(f.Time + s.gap/2)}
-	m := shrink(f, s.picture, side, side)
+	m := Shrink(f, s.picture, side, side)
 	if blank(m) {
 		s.last = nil
 		return thumbs
@@ -106,9 +106,9 @@ func shownAspect(p media.Picture) float64 {
 	return aspect
 }
 
-// shrink averages a frame's brightness, in 8-bit levels, over a grid that lies on
+// Shrink averages a frame's brightness, in 8-bit levels, over a grid that lies on
 // the picture as it is shown.
-func shrink(f media.Frame, p media.Picture, rows, cols int) dsp.Matrix {
+func Shrink(f media.Frame, p media.Picture, rows, cols int) dsp.Matrix {
 	if p.Turns%2 == 1 {
 		rows, cols = cols, rows
 	}

@@ -18,7 +18,7 @@ import (
 type comparison struct {
 	Leak, Master         template.URL
 	LeakTime, MasterTime float64
-	Sound                bool
+	Sound, Still         bool
 }
 
 // soundSeconds is the most that a spectrogram shows.
@@ -58,7 +58,12 @@ func compare(ctx context.Context, leak, master string, marks []extract.Mark) *co
 		}
 		return frame(ctx, path, number, at)
 	}
-	if c.Leak = picture(cmp.Or(m.File, leak), number, c.LeakTime); master != "" {
+	if c.Still = m.End <= m.Start; c.Still {
+		c.Leak = screenshot(ctx, cmp.Or(m.File, leak))
+	} else {
+		c.Leak = picture(cmp.Or(m.File, leak), number, c.LeakTime)
+	}
+	if master != "" {
 		c.Master = picture(master, ":0", c.MasterTime)
 	}
 	return c
@@ -84,5 +89,9 @@ func render(ctx context.Context, path string, at float64, filters string) templa
 	if err != nil || len(jpeg) == 0 {
 		return ""
 	}
-	return template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(jpeg))
+	return dataURL("image/jpeg", jpeg)
+}
+
+func dataURL(mediaType string, data []byte) template.URL {
+	return template.URL("data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString(data))
 }

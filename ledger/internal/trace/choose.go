@@ -3,8 +3,10 @@ package trace
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/ledger/internal/index"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
 )
@@ -16,7 +18,10 @@ const (
 	// mostGuesses bounds those that are tried in turn when none does.
 	mostGuesses = 2
 	// unambiguous is the longest title, in seconds, in which a mark alone gives the place.
-	unambiguous = 66_048 / 40
+	unambiguous = format.Period / 40
+	// searchedWhole is the longest title in which a still picture is held against every
+	// frame. That is surer than the index, and here no slower.
+	searchedWhole = 20
 )
 
 // choice is a title to read.
@@ -33,12 +38,18 @@ func (t *Trace) choose(ctx context.Context) (choices []choice, err error) {
 	if len(t.Titles) == 0 {
 		return nil, errors.New("the ledger has no titles yet")
 	}
-	if len(t.Titles) == 1 && t.Titles[0].Duration < unambiguous {
-		return []choice{{title: t.Titles[0], likely: true}}, nil
-	}
+	// The reading proper reports what is wrong with a file.
 	var query index.Query
 	for _, path := range t.Files {
-		_ = query.Add(ctx, path) // the reading proper reports what is wrong with a file
+		if query.AddStill(ctx, path) == nil {
+			t.Stills = append(t.Stills, path)
+		}
+	}
+	if only := t.Titles[0]; len(t.Titles) == 1 && (only.Duration <= searchedWhole || len(t.Stills) == 0 && only.Duration < unambiguous) {
+		return []choice{{title: only, likely: true}}, nil
+	}
+	for _, path := range t.clips() {
+		_ = query.Add(ctx, path)
 	}
 	matches, err := query.Rank(ctx, len(t.Titles), func(i int) *index.Index {
 		x, _ := t.Masters.Index(ctx, t.Store, t.Titles[i]) // without one, the title can still be found by its mark
@@ -66,4 +77,19 @@ func (t *Trace) choose(ctx context.Context) (choices []choice, err error) {
 	}
 	choices[0].likely = len(t.Titles) == 1
 	return choices, nil
+}
+
+// near returns times that cover the choice's spans, for the search of a still picture.
+func (c choice) near() (times []float64) {
+	const step = 3 // seconds; the search reaches 2 s to each side
+	if c.title.Duration <= searchedWhole {
+		return nil
+	}
+	for _, span := range c.times {
+		count := math.Ceil((span.End - span.Start) / step)
+		for i := 0.5; i < count; i++ {
+			times = append(times, span.Start+(span.End-span.Start)*i/count)
+		}
+	}
+	return times
 }

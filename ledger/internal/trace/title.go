@@ -24,6 +24,7 @@ type reading struct {
 	stream   *jobs.Stream
 	observer *variants.Observer
 	options  extract.Options
+	remarks  []string // warnings that matter only if the leak is of this title
 }
 
 func (t *Trace) readTitle(ctx context.Context, c choice, share float64) error {
@@ -32,10 +33,7 @@ func (t *Trace) readTitle(ctx context.Context, c choice, share float64) error {
 	if err := r.prepare(ctx); err != nil {
 		return err
 	}
-	if r.stream != nil {
-		ctx = verdict.WithTap(ctx, r.tap)
-	}
-	result, readErr := extract.Together(ctx, t.Files, t.Key, r.options)
+	result, readErr := r.extract(ctx)
 	if ctx.Err() != nil {
 		return cmp.Or(readErr, ctx.Err())
 	}
@@ -54,7 +52,7 @@ func (t *Trace) readTitle(ctx context.Context, c choice, share float64) error {
 		}
 	}
 	if c.likely || len(byPayload)+len(shown) > 0 || len(t.read) == 1 && len(t.pending) == 0 {
-		for _, warning := range result.Warnings {
+		for _, warning := range slices.Concat(r.remarks, result.Warnings) {
 			t.warn("%s", warning)
 		}
 	}
@@ -85,11 +83,36 @@ func (r *reading) prepare(ctx context.Context) (err error) {
 		}
 	}
 	if err := r.Masters.Glance(ctx, r.title); err != nil {
-		r.warn("%v; the leak was read without it, and --master FILE tells its new place", err)
+		r.remarks = append(r.remarks, err.Error()+"; the leak was read without it, and --master FILE tells its new place")
 	} else {
 		r.options.Reference = r.title.Path
 	}
 	return nil
+}
+
+// extract reads the files. The mark of a still picture ends where it starts.
+func (r *reading) extract(ctx context.Context) (result extract.Result, err error) {
+	files := r.Files
+	if len(r.Stills) > 0 && (r.options.Reference == "" || len(r.options.Candidates) == 0) {
+		r.remarks = append(r.remarks, "a still picture can be read only against a master from which copies were issued")
+		if files = r.clips(); len(files) == 0 {
+			return result, nil
+		}
+	}
+	if r.stream != nil {
+		ctx = verdict.WithTap(ctx, r.tap)
+	}
+	result, err = extract.Together(ctx, files, r.Key, r.options)
+	for i := range result.Marks {
+		m := &result.Marks[i]
+		if len(files) < len(r.Files) {
+			m.File = cmp.Or(m.File, files[0])
+		}
+		if slices.Contains(r.Stills, cmp.Or(m.File, files[0])) {
+			m.End = m.Start
+		}
+	}
+	return result, err
 }
 
 func (r *reading) tap(p verdict.Piece, rows []format.Row, place int) {

@@ -11,6 +11,7 @@ import (
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/ledger/internal/home"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
+	"github.com/cyclemark/cyclemark/ledger/internal/variants"
 )
 
 // Trace is the reading of one leak.
@@ -22,6 +23,7 @@ type Trace struct {
 	Progress func(done, total float64) // may be nil
 
 	// Run sets the rest.
+	Stills   []string // those of Files that are still pictures
 	Named    []Named
 	Tests    []Test
 	Warnings []string
@@ -36,9 +38,8 @@ type Trace struct {
 type Named struct {
 	Title store.Title
 	Copy  store.Copy
-	// Streamed says that it was the stream that named them, by so many Segments.
+	// Streamed says that it was the stream that named them.
 	Streamed      bool
-	Segments      int
 	LogFalseAlarm float64
 	Marks         []extract.Mark
 }
@@ -51,6 +52,7 @@ type Test struct {
 	IDs        []string
 	Evidence   []float64
 	Threshold  float64
+	Segments   []variants.Segment // what the leak shows of a stream
 }
 
 // Each title that is read is a chance of a false alarm, so they share the bound. Those
@@ -87,6 +89,11 @@ func (t *Trace) Run(ctx context.Context) error {
 		t.More = 0
 	}
 	return nil
+}
+
+// clips returns the files that are not still pictures.
+func (t *Trace) clips() []string {
+	return slices.DeleteFunc(slices.Clone(t.Files), func(path string) bool { return slices.Contains(t.Stills, path) })
 }
 
 func (t *Trace) warn(message string, args ...any) {

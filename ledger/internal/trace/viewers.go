@@ -29,7 +29,7 @@ func (r *reading) judgeViewers(ctx context.Context, shown []extract.Mark) error 
 	}
 	segments := r.observer.Segments()
 	test := Test{
-		Title: r.title, Streamed: true, Referenced: r.options.Reference != "", IDs: ids,
+		Title: r.title, Streamed: true, Referenced: r.options.Reference != "", IDs: ids, Segments: segments,
 		Evidence: r.stream.Sequences(r.Key).Weigh(viewers, segments), Threshold: variants.Threshold(len(ids), r.share),
 	}
 	best := slices.Max(test.Evidence)
@@ -43,7 +43,7 @@ func (r *reading) judgeViewers(ctx context.Context, shown []extract.Mark) error 
 		if evidence < test.Threshold {
 			continue
 		}
-		n := Named{Title: r.title, Streamed: true, Segments: len(segments), LogFalseAlarm: math.Log(float64(len(ids))/r.share) - evidence}
+		n := Named{Title: r.title, Streamed: true, LogFalseAlarm: math.Log(float64(len(ids))/r.share) - evidence}
 		payload, err := mark.ParseHex(ids[i])
 		if err != nil {
 			return err

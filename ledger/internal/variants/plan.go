@@ -26,7 +26,7 @@ const (
 	Count = 4
 	// period is that of the default code, in symbols. A segment's length divides
 	// it and a viewer's sequence repeats with it, so a place modulo the period will do.
-	period = 66_048
+	period = format.Period
 	// leastSymbols lets a segment be read alone, which gives the place.
 	leastSymbols = 16
 
