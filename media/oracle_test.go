@@ -64,6 +64,8 @@ func describeFile(t *testing.T, path string) account {
 			time, err := strconv.ParseFloat(fmt.Sprint(frame["best_effort_timestamp_time"]), 64)
 			if n := len(track.times); err != nil && n > 1 {
 				time, err = 2*track.times[n-1]-track.times[n-2], nil // MPEG may leave it implied
+			} else if err != nil && n == 1 {
+				time, err = track.times[0]+1.0/25, nil
 			}
 			if frame["stream_index"] != float64(i) || err != nil {
 				continue
@@ -101,7 +103,7 @@ func play(t *testing.T, folder string, names [2]string, accounts [2]account, dec
 	args := fmt.Sprintf("%[1]s -i %[2]s %[1]s -i %[3]s", decoder, names[0], names[1])
 	for i, a := range accounts {
 		for _, track := range a.tracks {
-			how := "-vf scale=24:24:flags=area,format=rgba -vsync passthrough -f rawvideo"
+			how := "-vf scale=24:24:flags=area,format=rgba -fps_mode passthrough -f rawvideo"
 			if track.rate > 0 {
 				how = "-af pan=mono|c0=c0 -f s16le"
 			}

@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/media/internal/bitstream"
 	"github.com/cyclemark/cyclemark/media/internal/boxes"
 	"github.com/cyclemark/cyclemark/media/internal/decode"
 	"github.com/cyclemark/cyclemark/media/internal/encode"
@@ -30,7 +33,11 @@ func (f *File) convertWave(ctx context.Context, path string, o RewriteOptions, n
 func (f *File) transcode(ctx context.Context, path string, o RewriteOptions, n *notices) error {
 	request := plan.Request{
 		Source: f.probed, Path: path, Name: o.Name, CRF: o.CRF, Preset: o.Preset, Lossless: o.Lossless,
-		FastStart: true, BlockSize: wave.BlockSize(f.handle, f.size),
+		FastStart: true, Head: f.head(),
+	}
+	request.BlockSize, request.Packed = wave.Coded(f.handle, f.size)
+	if request.Packed != "" && strings.HasPrefix(f.probed.Streams[0].Codec, "pcm_") {
+		return bitstream.PackedError(f.probed.Streams[0].Name, request.Packed) // too late in the file for ffmpeg to see
 	}
 	if f.probed.Format.Name == "mov" {
 		request.Movie, request.FastStart = boxes.ReadMovie(f.handle, f.size), boxes.IndexFirst(f.handle, f.size)
@@ -47,22 +54,29 @@ func (f *File) transcode(ctx context.Context, path string, o RewriteOptions, n *
 	defer p.Close()
 	n.warn(p.Warnings...)
 	return create(path, func(out *os.File) error {
-		if err := f.run(ctx, p, o, n); err != nil {
+		job, err := f.run(ctx, p, o, n)
+		if err != nil {
 			return err
 		}
-		return toOutput(f.finish(ctx, p, out, n))
+		return toOutput(f.finish(ctx, p, job, out, n))
 	})
 }
 
+func (f *File) head() string {
+	head := make([]byte, 64)
+	n, _ := f.handle.ReadAt(head, 0)
+	return string(head[:n])
+}
+
 // run decodes, changes and encodes, side by side.
-func (f *File) run(ctx context.Context, p *plan.Plan, o RewriteOptions, n *notices) error {
+func (f *File) run(ctx context.Context, p *plan.Plan, o RewriteOptions, n *notices) (*decode.Job, error) {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	dog := &ffmpeg.Watchdog{}
 	go dog.Watch(ctx, f.stallTimeout, p.Path, stop)
 	encoder, err := encode.Start(ctx, p, dog)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	job := &decode.Job{Source: f.probed, OwnTimes: p.Copies || !f.probed.Discontinuous(), Begin: encoder.Begin, Watchdog: dog, Progress: n.progress}
 	for i, s := range p.Changed {
@@ -83,10 +97,10 @@ func (f *File) run(ctx context.Context, p *plan.Plan, o RewriteOptions, n *notic
 	if err != nil && !errors.Is(err, encode.ErrGone) {
 		stop(err)
 		_ = encoder.Finish()
-		return err
+		return nil, err
 	}
 	if err := encoder.Finish(); err != nil {
-		return toOutput(err)
+		return nil, toOutput(err)
 	}
 	if report.Damage != "" {
 		n.warn(damaged(report))
@@ -100,7 +114,13 @@ func (f *File) run(ctx context.Context, p *plan.Plan, o RewriteOptions, n *notic
 	if report.Resized {
 		n.warn("the picture changes size in mid-stream; the copy has one size throughout")
 	}
-	return nil
+	clipped := encoder.Clipped()
+	for i, s := range p.Changed {
+		if over, found := clipped[i]; found {
+			n.warn(fmt.Sprintf("%s goes %.1f dB above full scale, and the copy's integer samples clip there", s.Title(), over))
+		}
+	}
+	return job, nil
 }
 
 // checkWhole refuses to pass off part of a source as all of it.
@@ -123,7 +143,7 @@ func (f *File) checkWhole(job *decode.Job, report decode.Report) error {
 }
 
 // finish sets what ffmpeg cannot, and names what it did not keep.
-func (f *File) finish(ctx context.Context, p *plan.Plan, out *os.File, n *notices) error {
+func (f *File) finish(ctx context.Context, p *plan.Plan, job *decode.Job, out *os.File, n *notices) error {
 	info, err := out.Stat()
 	if err != nil {
 		return err
@@ -136,10 +156,37 @@ func (f *File) finish(ctx context.Context, p *plan.Plan, out *os.File, n *notice
 			return err
 		}
 	}
+	if f.probed.Format.Name == "mov" {
+		if err := f.carryBoxes(p, out, n); err != nil {
+			return err
+		}
+	}
 	result, err := probe.Open(ctx, p.Path)
 	if err != nil {
 		return fmt.Errorf("the copy cannot be opened: %w", err)
 	}
-	n.warn(p.Audit(result)...)
-	return nil
+	spans := make([]plan.Span, len(job.Streams))
+	for i, t := range job.Streams {
+		spans[i] = plan.Span{First: t.First, End: t.End}
+	}
+	warnings, err := p.Audit(ctx, result, spans)
+	n.warn(warnings...)
+	return err
+}
+
+// carryBoxes adds to the end of an MP4 the boxes that its source has beside its index and its samples.
+func (f *File) carryBoxes(p *plan.Plan, out *os.File, n *notices) error {
+	end, err := out.Seek(0, io.SeekEnd)
+	for _, extra := range boxes.Extras(f.handle, f.size) {
+		switch {
+		case err != nil:
+		case extra.Stale:
+			n.warn(ffmpeg.Printable("its " + extra.Name + " is left out, since it is bound to the source's own bytes"))
+		case !p.SameContainer():
+			n.warn(ffmpeg.Printable("its " + extra.Name + " is left out, since only MP4 and MOV have a place for it"))
+		default:
+			end, err = extra.CopyTo(out, end)
+		}
+	}
+	return err
 }

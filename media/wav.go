@@ -8,6 +8,8 @@ import (
 	"os"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/cyclemark/cyclemark/media/internal/bitstream"
 )
 
 func (f *File) readWave(ctx context.Context, o ReadOptions, n *notices) error {
@@ -53,11 +55,18 @@ func (f *File) rewriteWave(ctx context.Context, out *os.File, filter Filter, n *
 		}
 	}
 	group.Go(func() error {
+		var bursts bitstream.Bursts
+		var packed string
 		read := ReadOptions{Audio: map[string]func([]float32, float64) bool{
-			f.Streams[0].Name: func(samples []float32, _ float64) bool { return send(filter.Process(samples)) },
+			f.Streams[0].Name: func(samples []float32, _ float64) bool {
+				packed = bursts.Find(samples)
+				return packed != "" || send(filter.Process(samples))
+			},
 		}}
 		if err := f.readWave(ctx, read, n); err != nil {
 			return err
+		} else if packed != "" {
+			return bitstream.PackedError(f.Streams[0].Name, packed)
 		}
 		send(filter.Flush())
 		close(full)

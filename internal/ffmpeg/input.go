@@ -44,6 +44,8 @@ const (
 	V6_1 Version = 60016
 	V7_0 Version = 61001
 	V7_1 Version = 61007
+	V8_0 Version = 62003
+	V9_0 Version = 63001
 )
 
 // KeepFrames returns the output options that stop ffmpeg from dropping or repeating frames.

@@ -31,20 +31,33 @@ type Process struct {
 	cmd  *exec.Cmd
 }
 
-func start(ctx context.Context, name string, args []string, stdin io.Reader, stdout io.Writer) (*Process, error) {
+func command(ctx context.Context, name string, args []string) *Process {
 	p := &Process{ctx: ctx, name: name}
 	p.cmd = exec.CommandContext(ctx, name, append([]string{"-hide_banner", "-loglevel", "repeat+level+warning"}, args...)...)
-	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = stdin, stdout, &p.Log
+	p.cmd.Stderr = &p.Log
 	p.cmd.Env = append(os.Environ(), "AV_LOG_FORCE_NOCOLOR=1", "SVT_LOG=1")
 	p.cmd.WaitDelay = 2 * time.Second
 	isolate(p.cmd)
+	return p
+}
+
+func (p *Process) start() error {
 	switch err := p.cmd.Start(); {
 	case errors.Is(err, exec.ErrNotFound):
-		return nil, fmt.Errorf("%w (no %s on the PATH); install it with: %s", ErrMissing, name, installCommand())
-	case err != nil && ctx.Err() != nil:
-		return nil, context.Cause(ctx)
+		return fmt.Errorf("%w (no %s on the PATH); install it with: %s", ErrMissing, p.name, installCommand())
+	case err != nil && p.ctx.Err() != nil:
+		return context.Cause(p.ctx)
 	case err != nil:
-		return nil, fmt.Errorf("starting %s: %w", name, err)
+		return fmt.Errorf("starting %s: %w", p.name, err)
+	}
+	return nil
+}
+
+func start(ctx context.Context, name string, args []string, stdin io.Reader, stdout io.Writer) (*Process, error) {
+	p := command(ctx, name, args)
+	p.cmd.Stdin, p.cmd.Stdout = stdin, stdout
+	if err := p.start(); err != nil {
+		return nil, err
 	}
 	return p, nil
 }
@@ -77,6 +90,21 @@ func Consumer(ctx context.Context, args []string) (*Process, *os.File, error) {
 	}
 	p, err := start(ctx, "ffmpeg", append([]string{"-nostdin", "-nostats"}, args...), theirs, nil)
 	return handOver(p, ours, theirs, err)
+}
+
+// Filter starts ffmpeg and returns its standard input and output, which the caller closes.
+func Filter(ctx context.Context, args []string) (p *Process, in, out *os.File, err error) {
+	theirIn, in, err := pipe()
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	out, theirOut, err := pipe()
+	if err == nil {
+		p, err = start(ctx, "ffmpeg", append([]string{"-nostdin", "-nostats"}, args...), theirIn, theirOut)
+		p, out, err = handOver(p, out, theirOut, err)
+	}
+	p, in, err = handOver(p, in, theirIn, err)
+	return p, in, out, err
 }
 
 // handOver drops our copy of the child's end of a pipe, so that the child's exit closes it.

@@ -1,11 +1,13 @@
 package decode
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/media/internal/nut"
 	"github.com/cyclemark/cyclemark/media/internal/plan"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )
@@ -38,8 +40,8 @@ func (j *Job) command(streams []*Stream) []string {
 			if s.Codec == "ac3" || s.Codec == "eac3" {
 				input = append(input, "-drc_scale"+in, "0") // or the compression meant for players is applied
 			}
-			if s.Codec == "speex" && j.Source.Version >= ffmpeg.V7_0 {
-				input = append(input, "-c"+in, "libspeex") // ffmpeg 7's own decoder gives twice the samples
+			if name := j.library(t); name != "" {
+				input = append(input, "-c"+in, name)
 			}
 			continue
 		}
@@ -48,15 +50,42 @@ func (j *Job) command(streams []*Stream) []string {
 		if s.Matrix == "reserved" && j.Source.Version >= ffmpeg.V7_0 {
 			input = append(input, forgetMatrix(s, in)...)
 		}
-		if s.SideAlpha() && t.Format.Alpha {
-			input = append(input, "-c"+in, map[string]string{"vp8": "libvpx", "vp9": "libvpx-vp9"}[s.Codec])
+		if name := j.library(t); name != "" {
+			input = append(input, "-c"+in, name)
 		}
 	}
 	// With no wait for other streams and no buffer, a frame goes straight into the pipe.
 	return slices.Concat(input, j.Source.Input(), output, j.Source.Version.KeepFrames(), []string{
 		"-map_metadata", "-1", "-map_chapters", "-1", "-max_muxing_queue_size", "65536", "-max_interleave_delta", "1",
-		"-output_ts_offset", strconv.Itoa(plan.PipeOffset), "-avioflags", "direct", "-write_index", "0", "-f", "nut", "pipe:1",
+		"-output_ts_offset", strconv.Itoa(nut.TimeOffset), "-avioflags", "direct", "-write_index", "0", "-f", "nut", "pipe:1",
 	})
+}
+
+// library returns the decoder that a stream needs in place of ffmpeg's own, or "".
+func (j *Job) library(t *Stream) string {
+	switch s := t.Source; {
+	case s.Codec == "speex" && j.Source.Version >= ffmpeg.V7_0 && j.Source.Version < ffmpeg.V8_0:
+		return "libspeex" // ffmpeg 7's own gives twice the samples
+	case s.SideAlpha() && t.Format.Alpha:
+		return map[string]string{"vp8": "libvpx", "vp9": "libvpx-vp9"}[s.Codec]
+	}
+	return ""
+}
+
+// checkLibraries refuses a stream whose decoder this ffmpeg was built without.
+func (j *Job) checkLibraries(ctx context.Context) error {
+	for _, t := range j.Streams {
+		name := j.library(t)
+		if name == "" {
+			continue
+		}
+		if decoders, err := ffmpeg.Decoders(ctx); err != nil {
+			return err
+		} else if !decoders[name] {
+			return fmt.Errorf("%s needs the decoder %s, which this ffmpeg lacks", t.Source.Title(), name)
+		}
+	}
+	return nil
 }
 
 // forgetMatrix hides a reserved colour matrix, on which ffmpeg 7's filters

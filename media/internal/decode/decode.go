@@ -42,6 +42,9 @@ type Report struct {
 // Run decodes to the end, or until a handler fails or all have had enough.
 // When it returns, ffmpeg has exited and no handler is running.
 func (j *Job) Run(parent context.Context) (Report, error) {
+	if err := j.checkLibraries(parent); err != nil {
+		return Report{}, err
+	}
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
 	decoders := j.split()

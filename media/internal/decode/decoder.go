@@ -13,7 +13,6 @@ import (
 
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/nut"
-	"github.com/cyclemark/cyclemark/media/internal/plan"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )
 
@@ -85,8 +84,7 @@ func (f *decoder) advance(err error) {
 		f.end(err)
 		return
 	}
-	tick := f.streams[f.next.Stream].header.TimeBase.Float()
-	f.time = (float64(f.next.PTS)-math.Round(plan.PipeOffset/tick))*tick + f.zero()
+	f.time = f.streams[f.next.Stream].header.Seconds(f.next.PTS) + f.zero()
 }
 
 // pass moves the next packet from the pipe to its stream's queue.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"sync/atomic"
 
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
@@ -27,7 +28,8 @@ type Encoder struct {
 	dog      *ffmpeg.Watchdog
 	process  *ffmpeg.Process
 	pipe     *os.File
-	out      *nut.Writer
+	out      *outlet
+	stages   map[int]*stage
 	sounds   []*sound
 	pictures []*timeline
 	gone     atomic.Bool
@@ -39,11 +41,20 @@ func Start(ctx context.Context, p *plan.Plan, dog *ffmpeg.Watchdog) (*Encoder, e
 	if err != nil {
 		return nil, err
 	}
-	return &Encoder{ctx: ctx, plan: p, dog: dog, process: process, pipe: pipe}, nil
+	e := &Encoder{ctx: ctx, plan: p, dog: dog, process: process, pipe: pipe, stages: map[int]*stage{}}
+	for index, planned := range p.Stages {
+		s, err := startStage(ctx, planned)
+		if err != nil {
+			_ = e.Finish()
+			return nil, err
+		}
+		e.stages[index] = s
+	}
+	return e, nil
 }
 
 // Begin announces the streams, given the decoder's description of them.
-func (e *Encoder) Begin(decoded []nut.Stream) (err error) {
+func (e *Encoder) Begin(decoded []nut.Stream) error {
 	streams := make([]nut.Stream, len(decoded))
 	for i, s := range e.plan.Changed {
 		streams[i] = decoded[i]
@@ -52,7 +63,14 @@ func (e *Encoder) Begin(decoded []nut.Stream) (err error) {
 			streams[i].PixelAspect, streams[i].FrameRate = nut.Ratio(s.PixelAspect), nut.Ratio(s.FrameRate())
 		}
 	}
-	e.out, err = nut.NewWriter(e.pipe, streams)
+	e.out = &outlet{pipe: e.pipe, streams: slices.Clone(streams), unknown: map[int]bool{}}
+	for index := range e.stages {
+		e.out.unknown[index] = true
+	}
+	err := e.out.open()
+	for index, s := range e.stages {
+		err = errors.Join(err, s.begin(streams[index], e.out, index))
+	}
 	return e.check(err)
 }
 
@@ -78,7 +96,7 @@ func (e *Encoder) timeline(index int) timeline {
 
 func (t *timeline) ticks(time float64) int64 {
 	// The nudge keeps times that fall halfway between ticks from rounding both ways.
-	exact := (time-t.origin)/t.tick + math.Round(plan.PipeOffset/t.tick)
+	exact := (time-t.origin)/t.tick + math.Round(nut.TimeOffset/t.tick)
 	ticks := max(t.next, int64(math.Floor(exact+0.5001)))
 	t.next, t.moved = ticks+1, max(t.moved, math.Abs(float64(ticks)-exact)*t.tick)
 	return ticks
@@ -92,7 +110,10 @@ func (e *Encoder) Picture(index int, change func(decode.Packet)) func(decode.Pac
 		e.dog.Pause()
 		change(p)
 		e.dog.Resume()
-		return e.check(e.out.Write(index, times.ticks(p.Time), p.Data))
+		if s := e.stages[index]; s != nil {
+			return e.check(s.write(times.ticks(p.Time), p.Time, p.Data))
+		}
+		return e.check(e.out.write(index, times.ticks(p.Time), p.Data))
 	}
 }
 
@@ -104,12 +125,32 @@ func (e *Encoder) Moved() (seconds float64) {
 	return seconds
 }
 
+// Clipped returns, by changed stream, the dB by which samples lay above the full scale that the copy stops at.
+func (e *Encoder) Clipped() map[int]float64 {
+	const markAlone = 0.1 // dB that a change to a sample at full scale may add
+	over := map[int]float64{}
+	for _, s := range e.sounds {
+		if level := 20 * math.Log10(float64(s.peak)); level > markAlone {
+			over[s.index] = level
+		}
+	}
+	return over
+}
+
 // Finish sends what the filters still hold, unless the context has ended, and waits for ffmpeg.
 func (e *Encoder) Finish() error {
 	var flushErr error
 	for _, s := range e.sounds {
 		if flushErr == nil && e.ctx.Err() == nil && !e.gone.Load() {
 			flushErr = s.flush()
+		}
+	}
+	var stageErr error
+	for _, s := range e.stages {
+		if err := s.finish(); errors.Is(err, ErrGone) {
+			e.gone.Store(true)
+		} else if err != nil {
+			stageErr = err
 		}
 	}
 	_ = e.pipe.Close()
@@ -121,8 +162,8 @@ func (e *Encoder) Finish() error {
 		return context.Cause(e.ctx)
 	case log.Find("No space left on device") != "":
 		return errors.New("the disk is full (no space left on device)")
-	case log.Find("Unknown encoder") != "":
-		return fmt.Errorf("this ffmpeg was built without an encoder that is needed (%s)", log.Find("Unknown encoder"))
+	case stageErr != nil:
+		return stageErr
 	case err != nil:
 		return err
 	case lastWrite != "":

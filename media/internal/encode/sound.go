@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/media/internal/bitstream"
 	"github.com/cyclemark/cyclemark/media/internal/decode"
 )
 
@@ -33,6 +34,7 @@ type sound struct {
 	priming  int     // frames still to leave out
 	end      float64 // the source's time after which there is only a codec's padding
 	reached  float64 // the time after the last sample sent
+	peak     float32 // of the source, if the copy would clip it
 	waiting  []block
 	bytes    []byte
 }
@@ -49,8 +51,15 @@ func (e *Encoder) Sound(index int, filter Filter) func(decode.Packet) error {
 	}
 	e.sounds = append(e.sounds, s)
 	in := &decode.Sound{Rate: int(source.SampleRate), Channels: source.Channels}
+	var bursts bitstream.Bursts
 	var stated float64 // the packet's own time, which keeps a recorder's drift
 	process := func(samples []float32, _ float64, filler bool) error {
+		if kind := bursts.Find(samples); kind != "" {
+			return bitstream.PackedError(source.Title(), kind)
+		}
+		if e.plan.Timings[index].Clips && len(samples) > 0 {
+			s.peak = max(s.peak, slices.Max(samples), -slices.Min(samples))
+		}
 		s.waiting = append(s.waiting, block{stated, len(samples) / s.channels, filler})
 		e.dog.Pause()
 		changed := filter.Process(samples)
@@ -108,7 +117,7 @@ func (s *sound) write(samples []float32, time float64) error {
 	for i, sample := range samples {
 		binary.LittleEndian.PutUint32(s.bytes[4*i:], math.Float32bits(sample))
 	}
-	return s.encoder.check(s.encoder.out.Write(s.index, s.times.ticks(time+float64(skip)/s.rate), s.bytes))
+	return s.encoder.check(s.encoder.out.write(s.index, s.times.ticks(time+float64(skip)/s.rate), s.bytes))
 }
 
 func (s *sound) flush() error {

@@ -70,7 +70,7 @@ func (f *fields) below(limit int) int {
 }
 
 func (f *fields) text() string {
-	text := make([]byte, f.below(smallPacket))
+	text := make([]byte, f.below(1<<20))
 	for i := range text {
 		text[i] = f.byte()
 	}

@@ -94,9 +94,9 @@ func (r *Reader) readStream(f *fields) {
 	stream := Stream{Tag: f.text(), TimeBase: r.timeBases[f.below(len(r.timeBases))]}
 	r.clocks = append(r.clocks, clock{lowBits: f.below(48)})
 	f.unsigned() // the greatest step in time without a checksum
-	f.unsigned() // decoding delay
+	stream.DecodeDelay = f.below(1000)
 	f.unsigned() // flags
-	f.text()     // the codec's own header
+	stream.Extradata = f.text()
 	if class == classVideo {
 		stream.Width, stream.Height = f.below(maxCount), f.below(maxCount)
 	} else {

@@ -1,8 +1,13 @@
-// Package nut reads and writes the part of the NUT container that carries raw
-// frames and samples, with their times, over a pipe to and from ffmpeg.
+// Package nut reads and writes the part of the NUT container that carries frames
+// and samples, with their times, over a pipe to and from ffmpeg.
 //
 // The format is specified at https://ffmpeg.org/~michael/nut.txt.
 package nut
+
+import "math"
+
+// TimeOffset is added to every time on a pipe, in seconds, since NUT has no negative times.
+const TimeOffset = 1001
 
 const fileID = "nut/multimedia container\x00"
 
@@ -41,10 +46,13 @@ type Ratio struct{ Num, Den int64 }
 // Float returns the fraction's value.
 func (r Ratio) Float() float64 { return float64(r.Num) / float64(r.Den) }
 
-// Stream describes raw video, or raw audio if Channels is above zero.
+// Stream describes video, or audio if Channels is above zero.
 type Stream struct {
-	Tag      string // names the pixel or sample format
+	Tag      string // names the codec, or the raw format of pixels or samples
 	TimeBase Ratio  // seconds a tick
+
+	Extradata   string // a codec's own header
+	DecodeDelay int    // frames that a decoder holds back
 
 	Width, Height int
 	PixelAspect   Ratio // written only; zero if unknown
@@ -53,11 +61,18 @@ type Stream struct {
 	SampleRate, Channels int
 }
 
+// Seconds converts a packet's time, and takes off the [TimeOffset].
+func (s Stream) Seconds(pts int64) float64 {
+	tick := s.TimeBase.Float()
+	return (float64(pts) - math.Round(TimeOffset/tick)) * tick
+}
+
 // Packet is the header of one frame or one block of samples.
 type Packet struct {
 	Stream int
 	PTS    int64 // ticks, never negative
 	Size   int   // bytes
+	Key    bool
 }
 
 // checksum is CRC-32 with the polynomial 0x04C11DB7, unreflected and starting

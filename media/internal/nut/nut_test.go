@@ -63,7 +63,7 @@ func TestRoundTrip(t *testing.T) {
 		{Tag: "PFD ", TimeBase: Ratio{1, 48000}, SampleRate: 48000, Channels: 6},
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		want := Packet{rapid.IntRange(0, 1).Draw(t, "stream"), rapid.Int64Range(0, 1<<45).Draw(t, "time"), rapid.IntRange(0, 9000).Draw(t, "size")}
+		want := Packet{rapid.IntRange(0, 1).Draw(t, "stream"), rapid.Int64Range(0, 1<<45).Draw(t, "time"), rapid.IntRange(0, 9000).Draw(t, "size"), true}
 		body := bytes.Repeat([]byte{'N'}, want.Size)
 		var out bytes.Buffer
 		w, err := NewWriter(&out, streams)

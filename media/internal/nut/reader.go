@@ -145,7 +145,7 @@ func (r *Reader) readFrameHeader(code frameCode) (Packet, error) {
 		return Packet{}, errMalformed
 	}
 	r.elided = r.elisions[code.elided]
-	return Packet{Stream: code.stream, PTS: clock.last, Size: size}, f.err
+	return Packet{Stream: code.stream, PTS: clock.last, Size: size, Key: code.flags&flagKey != 0}, f.err
 }
 
 // restore takes a time that is either whole or only its low bits, which then

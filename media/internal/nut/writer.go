@@ -8,9 +8,10 @@ import (
 )
 
 const (
-	// The writer has one kind of frame header, which spells everything out.
-	writtenFlags = flagKey | flagCodedPTS | flagStreamID | flagSizeMSB | flagChecksum
-	writtenCode  = 1
+	// The writer has two kinds of frame header, which spell everything out.
+	writtenFlags = flagCodedPTS | flagStreamID | flagSizeMSB | flagChecksum
+	keyCode      = 1
+	otherCode    = 2
 	writtenBits  = 7
 )
 
@@ -45,9 +46,10 @@ func mainHeader(streams []Stream) []byte {
 	}
 	// Runs of frame codes: flags, field count, time step, size multiplier,
 	// stream, size remainder, reserved values, length of the run.
-	body = appendUnsigned(body, flagInvalid, 6, 0, 1, 0, 0, 0, writtenCode)
+	body = appendUnsigned(body, flagInvalid, 6, 0, 1, 0, 0, 0, keyCode)
+	body = appendUnsigned(body, writtenFlags|flagKey, 6, 0, 1, 0, 0, 0, 1)
 	body = appendUnsigned(body, writtenFlags, 6, 0, 1, 0, 0, 0, 1)
-	body = appendUnsigned(body, flagInvalid, 6, 0, 1, 0, 0, 0, 254-writtenCode)
+	body = appendUnsigned(body, flagInvalid, 6, 0, 1, 0, 0, 0, 254-otherCode)
 	return appendUnsigned(body, 0) // no elided headers
 }
 
@@ -57,7 +59,7 @@ func streamHeader(index int64, s Stream) []byte {
 		class = classAudio
 	}
 	body := appendText(appendUnsigned(nil, index, class), s.Tag)
-	body = appendUnsigned(body, index, writtenBits, 1<<30, 0, 0, 0)
+	body = appendText(appendUnsigned(body, index, writtenBits, 1<<30, int64(s.DecodeDelay), 0), s.Extradata)
 	if class == classAudio {
 		return appendUnsigned(body, int64(s.SampleRate), 1, int64(s.Channels))
 	}
@@ -80,8 +82,17 @@ func appendPacket(out []byte, code uint64, body []byte) []byte {
 	return binary.BigEndian.AppendUint32(append(out, body...), checksum(body))
 }
 
-// Write adds a packet. Its time, in its stream's ticks, must not be negative.
+// Write adds a packet that stands alone. Its time, in its stream's ticks, must not be negative.
 func (w *Writer) Write(stream int, pts int64, data []byte) error {
+	return w.WriteCoded(stream, pts, true, data)
+}
+
+// WriteCoded is [Writer.Write] for a packet that may not be a key frame.
+func (w *Writer) WriteCoded(stream int, pts int64, key bool, data []byte) error {
+	code := byte(otherCode)
+	if key {
+		code = keyCode
+	}
 	if pts < 0 {
 		return fmt.Errorf("time %d is before the beginning", pts)
 	}
@@ -91,7 +102,7 @@ func (w *Writer) Write(stream int, pts int64, data []byte) error {
 	w.body = appendUnsigned(w.body[:0], pts*w.streams+int64(stream), 0)
 	w.head = appendPacket(w.head[:0], syncCode, w.body)
 	start := len(w.head)
-	w.head = appendUnsigned(append(w.head, writtenCode), int64(stream), pts+1<<writtenBits, int64(len(data)))
+	w.head = appendUnsigned(append(w.head, code), int64(stream), pts+1<<writtenBits, int64(len(data)))
 	w.head = binary.BigEndian.AppendUint32(w.head, checksum(w.head[start:]))
 	if _, err := w.out.Write(w.head); err != nil {
 		return err

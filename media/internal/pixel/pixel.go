@@ -66,8 +66,22 @@ func unpacked(name string) string {
 		return "yuv422p"
 	case "y210", "p210", "nv20":
 		return "yuv422p10le"
-	case "nv24", "nv42", "vuyx":
+	case "y212", "p212":
+		return "yuv422p12le"
+	case "y216", "p216":
+		return "yuv422p16le"
+	case "nv24", "nv42", "vuyx", "vyu444":
 		return "yuv444p"
+	case "v30x", "xv30", "p410":
+		return "yuv444p10le"
+	case "xv36", "p412":
+		return "yuv444p12le"
+	case "xv48", "p416":
+		return "yuv444p16le"
+	case "uyva", "ayuv", "vuya":
+		return "yuva444p"
+	case "ayuv64":
+		return "yuva444p16le"
 	case "monow", "monob":
 		return "gray"
 	case "grayf32":

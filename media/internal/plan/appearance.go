@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -13,20 +12,11 @@ import (
 )
 
 // keepAppearance carries over what says how the samples are shown, which raw frames lose.
-func (j *videoJob) keepAppearance(ctx context.Context) error {
-	s := j.stream
-	const fieldCodecs words = "h264 mpeg2video mpeg4 prores dnxhd dvvideo vc1 ffv1"
-	var first probe.Frame
-	hdr, untagged := words("smpte2084 arib-std-b67").has(s.Transfer), s.Codec == "prores" && s.Matrix == ""
-	if hdr || untagged || s.FieldOrder != "progressive" && fieldCodecs.has(s.Codec) {
-		var err error
-		if first, err = j.Source.FirstFrame(ctx, s); err != nil {
-			return err
-		}
-	}
+func (j *videoJob) keepAppearance() error {
+	first := j.survey.first[j.stream]
 	j.keepColour(first, j.keepFields(first))
 	j.keepOrientation()
-	return j.keepSideData(slices.Concat(first.SideData, s.SideData))
+	return j.keepSideData(slices.Concat(first.SideData, j.stream.SideData))
 }
 
 // keepColour puts back the tags that raw frames lose. The filter tells ffmpeg
@@ -68,8 +58,8 @@ func (j *videoJob) keepOddColour() {
 			fields = append(fields, tag[0]+"=0")
 		}
 	}
-	if len(fields) > 0 && j.codec == s.Codec && words("h264 hevc").has(j.codec) {
-		j.set("bsf", j.codec+"_metadata="+strings.Join(fields, ":"))
+	if j.codec == s.Codec && words("h264 hevc").has(j.codec) {
+		j.metadata = append(j.metadata, fields...)
 	}
 }
 
@@ -93,9 +83,9 @@ func (j *videoJob) keepFields(first probe.Frame) (mode string) {
 	j.set("field_order", order)
 	switch {
 	case words("h264 mpeg2video mpeg4").has(j.codec):
-		j.set("flags", "+ildct+ilme")
+		j.flags += "+ildct+ilme"
 	case words("prores dnxhd dvvideo").has(j.codec):
-		j.set("flags", "+ildct")
+		j.flags += "+ildct"
 	}
 	return order[:1] + "ff"
 }
@@ -117,6 +107,7 @@ func (j *videoJob) keepOrientation() {
 		}
 	default:
 		j.warn("%s is stored upright, since ffmpeg cannot write its rotation into %s", j.stream.Title(), j.target())
+		j.excuse(j.stream, "width", "height", "sample_aspect_ratio", probe.DisplayMatrix)
 		j.filters = append(j.filters, []string{"null", "transpose=clock", "hflip,vflip", "transpose=cclock"}[turns])
 		if mirrored {
 			j.filters = append(j.filters, "hflip")
@@ -127,16 +118,17 @@ func (j *videoJob) keepOrientation() {
 // keepSideData hands static HDR metadata to the encoder, and names what cannot be kept.
 func (j *videoJob) keepSideData(sideData []probe.SideData) error {
 	s := j.stream
-	if s.Captions != 0 {
-		j.warn("%s loses %s", s.Title(), "the closed captions inside its frames")
-	}
 	seen := map[string]bool{"Stereo 3D": j.container.demuxer == "matroska" && s.Tags.Get("stereo_mode") != ""} // the tag says it
 	for _, data := range sideData {
 		if data.Type == probe.DolbyVision && data.DolbyProfile == 5 {
 			return fmt.Errorf("%s is Dolby Vision profile 5, whose colours cannot be kept; use its HDR10 or SDR version", s.Title())
 		}
-		if !seen[data.Type] && !j.keepHDR(data) && matters(data.Type) && !j.restores(s, data.Type) {
+		if !seen[data.Type] && !j.keepHDR(data) && matters(data.Type) && !j.restores(s, data.Type) && !slices.Contains(j.expected[s].excused, data.Type) {
 			j.warn("%s loses its %s, which ffmpeg cannot write", s.Title(), strings.Replace(data.Type, probe.DolbyVision, "Dolby Vision metadata", 1))
+			j.excuse(s, data.Type)
+			if data.Type == probe.DolbyVision {
+				j.excuse(s, "Dolby Vision RPU Data", "Dolby Vision Metadata")
+			}
 		}
 		seen[data.Type] = true
 	}

@@ -85,16 +85,24 @@ func isDeep(s *probe.Stream) bool {
 	return s.Bits > 16 || words("pcm_s24* pcm_s32* pcm_f*").has(s.Codec)
 }
 
+// isFloat reports whether a stream stores floating-point samples, which may go above full scale.
+func isFloat(s *probe.Stream) bool {
+	return strings.HasPrefix(s.Codec, "pcm_f") || s.Codec == "wavpack" && strings.HasPrefix(s.SampleFormat, "flt")
+}
+
+func holdsFloat(codec string) bool { return words("pcm_f* wavpack").has(codec) }
+
 func (p *Plan) encodeAudio(s *probe.Stream, o output) error {
 	rate := int(s.SampleRate)
 	codec, err := p.substitute(s, func(codec string) bool {
 		e, found := findAudioEncoder(codec, rate)
 		shallow := isDeep(s) && codec != s.Codec && strings.HasPrefix(codec, "pcm_s16")
+		clips := isFloat(s) && !holdsFloat(codec) && slices.ContainsFunc(p.container.audio.list(), holdsFloat)
 		// DTS-HD is lossless or nearly, and ffmpeg writes only its core.
 		lessened := codec == "dts" && strings.Contains(s.Profile, "HD")
 		// Opus always plays at 48 kHz, so any rate can be converted for it.
 		fitsRate := e.rates == nil || slices.Contains(e.rates, rate) || codec == "opus"
-		return found && !shallow && !lessened && fitsRate && (e.channels == 0 || s.Channels <= e.channels)
+		return found && !shallow && !clips && !lessened && fitsRate && (e.channels == 0 || s.Channels <= e.channels)
 	}, fmt.Sprintf("with %d channels at %d Hz cannot be encoded by ffmpeg", s.Channels, rate))
 	if err != nil {
 		return err
@@ -108,13 +116,14 @@ func (p *Plan) encodeAudio(s *probe.Stream, o output) error {
 		o.set("filter", "channelmap=channel_layout="+layout) // NUT does not carry it
 	}
 	p.setAudioQuality(s, codec, e, o)
+	p.keepBSI(s, codec, o)
 	p.Timings = append(p.Timings, p.soundTiming(s, codec, e))
 	return nil
 }
 
 // soundTiming makes up for how an encoder and a muxer move or shorten the sound.
 func (p *Plan) soundTiming(s *probe.Stream, codec string, e audioEncoder) Timing {
-	timing := Timing{TimeBase: probe.NewRatio(1, int64(s.SampleRate))}
+	timing := Timing{TimeBase: probe.NewRatio(1, int64(s.SampleRate)), Clips: isFloat(s) && !holdsFloat(codec) && e.floor == 0}
 	if codec == s.Codec && (p.playsPriming(s) || codec == "dts") || e.priming < 0 {
 		timing.Priming = e.priming
 	}
@@ -122,7 +131,7 @@ func (p *Plan) soundTiming(s *probe.Stream, codec string, e audioEncoder) Timing
 	case codec == "dts":
 		// Its encoder neither declares the lead-in nor makes up for it at the end.
 		timing.Delay, timing.Padding = -float64(e.priming)/float64(s.SampleRate), timing.Priming
-	case words("ac3 eac3").has(codec) && p.container.isMP4() && p.Source.Version >= ffmpeg.V7_0:
+	case words("ac3 eac3").has(codec) && p.container.isMP4() && p.Source.Version >= ffmpeg.V7_0 && p.Source.Version < ffmpeg.V9_0:
 		timing.Padding = e.priming // the stated length would lack as much
 	case codec == "opus" && p.container.demuxer == "matroska" && p.Source.Version < ffmpeg.V6_0:
 		timing.Delay = 312.0 / 48000 // this muxer has players take off the lead-in, which it has taken off already
@@ -155,15 +164,7 @@ func (p *Plan) setAudioQuality(s *probe.Stream, codec string, e audioEncoder, o 
 	case "adpcm_g726":
 		o.set("b", strconv.Itoa(min(max(int(s.BitRate), 16_000), 40_000))) // 2 to 5 bits a sample
 	case "flac", "alac", "wavpack", "tta", "truehd":
-		format := "s16"
-		if isDeep(s) {
-			format = "s32"
-			o.set("bits_per_raw_sample", "24")
-		}
-		if codec == "alac" || codec == "wavpack" || codec == "truehd" && p.Source.Version >= ffmpeg.V6_1 {
-			format += "p"
-		}
-		o.set("sample_fmt", format)
+		p.keepDepth(s, codec, o)
 	case "vorbis":
 		// libvorbis refuses most bit rates at low sample rates; a quality always works.
 		o.set("q", strconv.Itoa(vorbisQuality(p.audioRate(s, e)/s.Channels*44100/min(44100, int(s.SampleRate)))))
@@ -175,6 +176,30 @@ func (p *Plan) setAudioQuality(s *probe.Stream, codec string, e audioEncoder, o 
 	if e.floor > 0 {
 		o.set("b", strconv.Itoa(p.audioRate(s, e))+"k")
 	}
+}
+
+// keepDepth gives a lossless codec the source's depth, as far as its encoder goes.
+func (p *Plan) keepDepth(s *probe.Stream, codec string, o output) {
+	format, wide := "s16", s.Bits > 24 && !isFloat(s)
+	switch {
+	case codec == "wavpack" && isFloat(s):
+		format = "flt"
+	case codec == "wavpack" && wide:
+		format = "s32"
+		o.set("bits_per_raw_sample", "32")
+	case codec == "flac" && wide && p.Source.Version >= ffmpeg.V6_0:
+		format = "s32"
+		o.set("bits_per_raw_sample", "32", "strict", "experimental")
+	case isDeep(s):
+		format = "s32"
+		o.set("bits_per_raw_sample", "24")
+	case codec == s.Codec && strings.HasPrefix(s.SampleFormat, "u8"):
+		format = "u8"
+	}
+	if codec == "alac" || codec == "wavpack" || codec == "truehd" && p.Source.Version >= ffmpeg.V6_1 {
+		format += "p"
+	}
+	o.set("sample_fmt", format)
 }
 
 // audioRate returns the source's own rate in kbit/s, or the encoder's floor if that is higher.

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -21,6 +20,8 @@ func (w words) has(name string) bool {
 	}
 	return false
 }
+
+func (w words) list() []string { return strings.Fields(string(w)) }
 
 func (w words) first() string {
 	word, _, _ := strings.Cut(string(w), " ")
@@ -42,7 +43,7 @@ const (
 	mp4Video      = "h264 hevc av1 vp9 mpeg4 mpeg2video mpeg1video mjpeg png jpeg2000 vc1"
 	mp4Audio      = "aac mp3 mp2 ac3 eac3 alac opus flac vorbis dts truehd"
 	legacyVideo   = " msmpeg4v2 msmpeg4v3 wmv1 wmv2 wmv3 flv1 h263 dvvideo dnxhd cfhd ffv1 ffvhuff huffyuv utvideo magicyuv rawvideo v210"
-	captureVideo  = " r210 r10k v410 speedhq"
+	captureVideo  = " r210 r10k v308 v408 v410 speedhq"
 	littlePCM     = "pcm_s16le pcm_s24le pcm_s32le pcm_u8 pcm_f32le pcm_f64le"
 	bigPCM        = "pcm_s16be pcm_s24be pcm_s32be pcm_s8 pcm_f32be pcm_f64be"
 	waveAudio     = littlePCM + " pcm_alaw pcm_mulaw adpcm_ima_wav adpcm_ms adpcm_yamaha adpcm_g722 gsm_ms"
@@ -114,19 +115,21 @@ func findContainer(match func(container) bool) (container, bool) {
 
 // chooseContainer goes by the output's extension, or by the source's own
 // container if the extension says nothing new.
-func (r Request) chooseContainer() (container, error) {
-	source, extension := r.Source, Extension(r.Name)
+func (p *Plan) chooseContainer() (container, error) {
+	source, extension := p.Source, Extension(p.Name)
 	same := extension == "" || extension == Extension(source.Path)
 	c, found := findContainer(func(c container) bool { return c.extensions.has(extension) })
 	if !found && same {
-		c, found = findContainer(func(c container) bool { return c.demuxer == source.Format.Name })
+		c, found = findContainer(func(c container) bool { return c.demuxer == source.Format.Name && c.extensions.has(p.sibling(c)) })
 	}
-	if !found {
-		return c, fmt.Errorf("cannot write the container %q; name the output .mkv, .mp4, .flac or .wav", "."+extension)
+	if !found && extension == "" {
+		return c, p.refuse("cannot write its container, %s", source.Format.Name)
+	} else if !found {
+		return c, p.refuse("cannot write the container %q", "."+extension)
 	}
 	// A codec that must change anyway is no reason to pick another container.
 	staying := slices.DeleteFunc(slices.Clone(source.Streams), func(s *probe.Stream) bool {
-		return !s.Decodable() || slices.Contains(r.Changed, s) && !encodable(s)
+		return !s.Decodable() || slices.Contains(p.Changed, s) && !p.encodable(s)
 	})
 	if same && !c.holds(staying) {
 		return c.orAsDevicesWrite(source, staying), nil
@@ -134,9 +137,22 @@ func (r Request) chooseContainer() (container, error) {
 	return c, nil
 }
 
-func encodable(s *probe.Stream) bool {
-	_, found := findAudioEncoder(s.Codec, int(s.SampleRate))
-	return found || videoCodecs.has(s.Codec)
+// sibling returns the extension that the source's first bytes call for, among
+// containers that ffprobe does not tell apart, or else one of c's.
+func (p *Plan) sibling(c container) string {
+	switch name, head := p.Source.Format.Name, p.Head; {
+	case name == "matroska" && strings.Contains(head, "\x42\x82\x84webm"):
+		return "webm"
+	case name == "mov" && strings.Contains(head, "ftypqt"):
+		return "mov"
+	case name == "mov" && strings.Contains(head, "ftypM4A"):
+		return "m4a"
+	case name == "mov" && strings.Contains(head, "ftyp3g"):
+		return "3gp"
+	case name == "mpegts" && len(head) > 4 && head[0] != 'G' && head[4] == 'G':
+		return "m2ts"
+	}
+	return c.extensions.first()
 }
 
 // orAsDevicesWrite serves a source whose streams belie its extension, as a

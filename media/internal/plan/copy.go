@@ -78,7 +78,7 @@ func (p *Plan) copyData(s *probe.Stream) {
 	switch {
 	case p.Movie != nil:
 		p.warn("%s is left out: %s", s.Title(), "it is damaged, or only points into the old samples")
-	case s.CodecTag == "tmcd", s.CodecTag == "text" && p.Source.Chapters > 0, s.Codec == "dvd_nav_packet":
+	case s.CodecTag == "tmcd", s.CodecTag == "text" && len(p.Source.Chapters) > 0, s.Codec == "dvd_nav_packet":
 		// The muxer makes timecode and chapter tracks afresh, and DVD navigation only indexes the old bytes.
 	case s.CodecTag == "gpmd" && p.container.isMP4():
 		p.add(s, p.sparseInput(), s.Index).set("c", "copy", "tag", "gpmd")

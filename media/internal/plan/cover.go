@@ -64,7 +64,7 @@ func (p *Plan) writeScratch(s *probe.Stream, content []byte) (string, error) {
 		}
 		p.scratch = folder
 	}
-	path := filepath.Join(p.scratch, "cover"+strconv.Itoa(s.Index))
+	path := filepath.Join(p.scratch, "stream"+strconv.Itoa(s.Index))
 	return path, os.WriteFile(path, content, 0o600)
 }
 
@@ -80,7 +80,7 @@ func (p *Plan) attachCover(ctx context.Context, s *probe.Stream) error {
 		return err
 	}
 	p.outputs = append(p.outputs, "-attach", ffmpeg.URL(path))
-	o := output{p, strconv.Itoa(p.mapped)}
+	o := output{&p.outputs, strconv.Itoa(p.mapped)}
 	p.mapped++
 	p.kept = append(p.kept, s)
 	o.set("map_metadata:s", "1:s:"+strconv.Itoa(s.Index), "metadata:s", "mimetype=image/"+imageType(s))
@@ -119,7 +119,7 @@ func (p *Plan) tagCover(ctx context.Context, s *probe.Stream) error {
 	}
 	input := p.addInput("-f", "ffmetadata", "-i", ffmpeg.URL(path))
 	sound := max(0, slices.IndexFunc(p.kept, func(s *probe.Stream) bool { return s.Type == probe.Audio }))
-	output{p, strconv.Itoa(sound)}.set("map_metadata:s", strconv.Itoa(input)+":g")
+	output{&p.outputs, strconv.Itoa(sound)}.set("map_metadata:s", strconv.Itoa(input)+":g")
 	p.kept = append(p.kept, s)
 	return nil
 }

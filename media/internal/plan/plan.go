@@ -6,21 +6,17 @@ package plan
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 	"github.com/cyclemark/cyclemark/media/internal/boxes"
+	"github.com/cyclemark/cyclemark/media/internal/nut"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 )
-
-// PipeOffset is added to every time on a pipe, in seconds, since NUT has no negative times.
-const PipeOffset = 1001
 
 // Request says what is to be written.
 type Request struct {
@@ -33,8 +29,10 @@ type Request struct {
 	CRF       *float64
 	Preset    string
 	Lossless  bool
-	FastStart bool // put an MP4's index first
-	BlockSize int  // bytes in a block of a compressed WAV
+	FastStart bool   // put an MP4's index first
+	BlockSize int    // bytes in a block of a compressed WAV
+	Packed    string // the coded sound that a WAV's samples really are, if any
+	Head      string // the source's first bytes, for what ffprobe does not tell apart
 }
 
 // Timing says how a changed stream is to be fed to the encoder.
@@ -42,19 +40,24 @@ type Timing struct {
 	TimeBase probe.Ratio
 	Priming  int     // samples to leave out at the start, or of silence to add there if negative
 	Padding  int     // samples of silence to add at the end
+	Clips    bool    // floating-point samples become integers
 	Delay    float64 // seconds to add to its times
 }
 
 // Plan is a decided copy.
 type Plan struct {
 	Args     []string
-	Timings  []Timing // one for each changed stream
-	Origin   float64  // the source's time that becomes zero, in seconds
-	Copies   bool     // some timed stream comes straight from the source
+	Timings  []Timing      // one for each changed stream
+	Stages   map[int]Stage // by the number of the changed stream
+	Origin   float64       // the source's time that becomes zero, in seconds
+	Copies   bool          // some timed stream comes straight from the source
 	Warnings []string
 
 	Request
 	container container
+	encoders  ffmpeg.Names
+	survey    *survey
+	expected  map[*probe.Stream]*expectation
 	kept      []*probe.Stream  // what the output should hold
 	matrices  map[int][9]int32 // display matrices to set in the finished MP4, by track
 	verbatim  []int            // the source's MP4 tracks that are added afterwards
@@ -72,30 +75,47 @@ func New(ctx context.Context, r Request) (*Plan, error) {
 	if err := r.checkQuality(); err != nil {
 		return nil, err
 	}
-	c, err := r.chooseContainer()
-	if err != nil {
-		return nil, err
-	}
-	p := &Plan{Request: r, container: c, matrices: map[int][9]int32{}, sparse: 1}
-	if err := p.checkRoom(); err != nil {
-		return nil, err
-	}
-	p.checkMovie()
-	p.Origin = p.origin()
-	for _, s := range r.Source.Streams {
-		if err := p.place(ctx, s); err != nil {
-			return nil, err
-		}
-	}
-	if err := p.placeCovers(ctx); err != nil {
+	p := &Plan{Request: r, Stages: map[int]Stage{}, expected: map[*probe.Stream]*expectation{}, matrices: map[int][9]int32{}, sparse: 1}
+	if err := p.decide(ctx); err != nil {
 		p.Close()
 		return nil, err
 	}
-	p.Args = slices.Concat(
-		[]string{"-y", "-copyts", "-protocol_whitelist", "pipe", "-noautorotate", "-f", "nut", "-itsoffset", strconv.Itoa(-PipeOffset)},
-		p.pipeArgs, []string{"-i", "pipe:0"}, p.sourceInput(), p.inputs,
+	if len(p.Stages) > 0 {
+		// Coded pictures trail the sound by what their encoder holds.
+		p.pipeArgs = append(p.pipeArgs, "-probesize", "64M", "-analyzeduration", "10M")
+	}
+	p.Args = slices.Concat([]string{"-y"}, pipeInput(), p.pipeArgs, []string{"-i", "pipe:0"}, p.sourceInput(), p.inputs,
 		p.outputs, r.Source.Version.KeepFrames(), p.muxerOptions(), []string{ffmpeg.URL(r.Path)})
 	return p, nil
+}
+
+func (p *Plan) decide(ctx context.Context) (err error) {
+	if p.encoders, err = ffmpeg.Encoders(ctx); err != nil {
+		return err
+	}
+	if p.container, err = p.chooseContainer(); err != nil {
+		return err
+	}
+	if err := p.checkRoom(); err != nil {
+		return err
+	}
+	p.checkMovie()
+	p.Origin = p.origin()
+	if p.survey, err = newSurvey(ctx, p.Source, p.Changed, !p.Lossless); err != nil {
+		return err
+	}
+	for _, s := range p.Source.Streams {
+		p.expected[s] = &expectation{}
+		if err := p.place(s); err != nil {
+			return err
+		}
+	}
+	return p.placeCovers(ctx)
+}
+
+// pipeInput returns the options of an input that comes as NUT on a pipe.
+func pipeInput() []string {
+	return []string{"-copyts", "-protocol_whitelist", "pipe", "-noautorotate", "-f", "nut", "-itsoffset", strconv.Itoa(-nut.TimeOffset)}
 }
 
 // Close removes the temporary files that the command needs.
@@ -134,32 +154,6 @@ func (p *Plan) target() string {
 	return "." + p.container.extensions.first()
 }
 
-func (p *Plan) noRoom(s *probe.Stream) error {
-	return fmt.Errorf("%s cannot go into %s; name the output like the source, or .mkv", s.Title(), p.target())
-}
-
-func (p *Plan) checkRoom() error {
-	sounds := 0
-	for _, s := range p.Source.Streams {
-		if !s.Decodable() {
-			continue
-		}
-		if s.Type == probe.Audio {
-			sounds++
-		}
-		if p.container.codecs(s.Type) == "" || s.Type == probe.Audio && sounds > 1 && p.container.oneSound {
-			return p.noRoom(s)
-		}
-	}
-	if p.container.muxer == "mxf" && !p.hasVideo() {
-		if sounds > 1 || p.Changed[0].Channels > 1 {
-			return errors.New("ffmpeg cannot write MXF with no picture and more than one channel; name the output .wav or .mka")
-		}
-		p.container.muxer = "mxf_opatom" // Avid's kind, with one track to a file
-	}
-	return nil
-}
-
 // origin keeps the times of a film whose container can state them. Otherwise
 // the copy starts at zero, or so little after it that the first frame falls
 // on a whole frame's time, as codecs with a fixed rate need.
@@ -180,20 +174,20 @@ func (p *Plan) origin() float64 {
 
 // output collects the options of one output stream.
 type output struct {
-	plan  *Plan
-	index string
+	options *[]string
+	index   string
 }
 
 // set adds pairs of an option's name and its value.
 func (o output) set(pairs ...string) {
 	for i := 0; i < len(pairs); i += 2 {
-		o.plan.outputs = append(o.plan.outputs, "-"+pairs[i]+":"+o.index, pairs[i+1])
+		*o.options = append(*o.options, "-"+pairs[i]+":"+o.index, pairs[i+1])
 	}
 }
 
 // add maps an input stream to the next output stream, with the tags and dispositions of s.
 func (p *Plan) add(s *probe.Stream, input, stream int) output {
-	o := output{p, strconv.Itoa(p.mapped)}
+	o := output{&p.outputs, strconv.Itoa(p.mapped)}
 	p.mapped++
 	p.kept = append(p.kept, s)
 	p.outputs = append(p.outputs, "-map", fmt.Sprintf("%d:%d", input, stream))
@@ -209,7 +203,7 @@ func (p *Plan) add(s *probe.Stream, input, stream int) output {
 // SameContainer reports whether the copy is of the source's family of containers.
 func (p *Plan) SameContainer() bool { return p.container.demuxer == p.Source.Format.Name }
 
-func (p *Plan) place(ctx context.Context, s *probe.Stream) error {
+func (p *Plan) place(s *probe.Stream) error {
 	piped := slices.Index(p.Changed, s)
 	switch {
 	case piped < 0 && p.keepVerbatim(s):
@@ -217,7 +211,7 @@ func (p *Plan) place(ctx context.Context, s *probe.Stream) error {
 	case piped < 0:
 		return p.copy(s)
 	case s.Type == probe.Video:
-		return p.encodeVideo(ctx, s, p.addChanged(s, piped))
+		return p.encodeVideo(s, p.addChanged(s, piped))
 	}
 	return p.encodeAudio(s, p.addChanged(s, piped))
 }
@@ -230,23 +224,4 @@ func (p *Plan) addChanged(s *probe.Stream, piped int) output {
 		}
 	}
 	return o
-}
-
-// substitute picks the codec of a changed stream: its own if that can be
-// written here, otherwise the container's first that can.
-func (p *Plan) substitute(s *probe.Stream, usable func(codec string) bool, why string) (string, error) {
-	codecs := p.container.codecs(s.Type)
-	if codecs.has(s.Codec) && usable(s.Codec) {
-		return s.Codec, nil
-	}
-	if !codecs.has(s.Codec) {
-		why = "cannot go into " + p.target()
-	}
-	for codec := range strings.FieldsSeq(string(codecs)) {
-		if usable(codec) {
-			p.warn("%s is written as %s", s.Title()+" "+why+", so it", codec)
-			return codec, nil
-		}
-	}
-	return "", fmt.Errorf("%s %s, and %s takes no codec that will do; name the output .mkv", s.Title(), why, p.target())
 }

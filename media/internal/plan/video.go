@@ -1,33 +1,38 @@
 package plan
 
 import (
-	"context"
+	"slices"
 	"strings"
 
 	"github.com/cyclemark/cyclemark/media/internal/pixel"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
+	"github.com/cyclemark/cyclemark/media/internal/scan"
 )
 
 const (
 	tunableCodecs  words = "h264 hevc vp9 av1 vp8" // they take a CRF and a preset
-	losslessCodecs words = "ffv1 ffvhuff huffyuv utvideo magicyuv qtrle png rawvideo v210 v410 r210 r10k flashsv"
+	losslessCodecs words = "ffv1 ffvhuff huffyuv utvideo magicyuv qtrle png rawvideo v210 v308 v408 v410 r210 r10k flashsv"
 	qscaleCodecs   words = "mpeg1video mpeg2video mpeg4 mjpeg msmpeg4v2 msmpeg4v3 wmv1 wmv2 flv1 h263 speedhq" // they take a quantiser
 	otherCodecs    words = "prores dnxhd dvvideo cfhd theora jpeg2000 hap"
 	videoCodecs    words = tunableCodecs + " " + losslessCodecs + " " + qscaleCodecs + " " + otherCodecs
 	rgbCodecs      words = "h264 hevc ffv1 utvideo qtrle png rawvideo"
-	alphaCodecs    words = "ffv1 ffvhuff huffyuv utvideo magicyuv qtrle png rawvideo prores vp8 vp9 cfhd jpeg2000 hap"
+	alphaCodecs    words = "ffv1 ffvhuff huffyuv utvideo magicyuv qtrle png rawvideo prores vp8 vp9 cfhd jpeg2000 hap v408"
 )
 
 // videoJob is one changed video stream on its way to its encoder.
 type videoJob struct {
 	*Plan
 	output
-	stream  *probe.Stream
-	codec   string
-	format  pixel.Format
-	tick    probe.Ratio
-	filters []string
-	params  []string // for x264's, x265's or SVT-AV1's own option list
+	stream   *probe.Stream
+	packets  *scan.Picture // nil if they were not scanned
+	codec    string
+	encoder  string
+	format   pixel.Format
+	tick     probe.Ratio
+	filters  []string
+	flags    string
+	params   []string // for x264's, x265's or SVT-AV1's own option list
+	metadata []string // for the filter that edits H.264's or HEVC's headers
 }
 
 // fixedRate reports whether frames can only lie on the grid of one frame rate.
@@ -68,20 +73,26 @@ func Format(s *probe.Stream) pixel.Format {
 	return pixel.Planar(s.PixelFormat)
 }
 
-func (p *Plan) encodeVideo(ctx context.Context, s *probe.Stream, o output) error {
-	j := &videoJob{Plan: p, output: o, stream: s, format: Format(s)}
+func (p *Plan) encodeVideo(s *probe.Stream, o output) error {
+	j := &videoJob{Plan: p, output: o, stream: s, packets: p.survey.Pictures[s], format: Format(s)}
 	var err error
 	if j.codec, err = p.chooseVideoCodec(s, j.format); err != nil {
 		return err
 	}
-	j.tick = j.timeBase()
-	if err := j.keepAppearance(ctx); err != nil {
-		return err
+	j.encoder, j.tick = p.encoderName(s, j.codec), j.timeBase()
+	userData := j.carriedUserData()
+	if len(userData) > 0 {
+		j.output = output{new([]string), "0"}
 	}
-	if err := j.setEncoder(ctx); err != nil {
-		return err
+	for _, step := range []func() error{j.keepAppearance, j.setEncoder, j.keepKeyFrames} {
+		if err := step(); err != nil {
+			return err
+		}
 	}
-	o.set("pix_fmt", j.pixelFormat(), "enc_time_base", j.tick.String(), "filter", strings.Join(j.filters, ","))
+	j.setCollected()
+	if len(userData) > 0 {
+		j.addStage(o, userData)
+	}
 	const tagged words = "hvc1 hev1 HEVC H265 h265 xvid XVID DIVX DX50 xd5* xdv* hdv* 2vuy UYVY YUY2"
 	switch {
 	case j.codec == s.Codec && p.SameContainer() && tagged.has(s.CodecTag):
@@ -93,6 +104,29 @@ func (p *Plan) encodeVideo(ctx context.Context, s *probe.Stream, o output) error
 	}
 	p.Timings = append(p.Timings, Timing{TimeBase: j.tick})
 	return nil
+}
+
+// setCollected sets the options to which several steps add.
+func (j *videoJob) setCollected() {
+	format := j.pixelFormat()
+	if layout, found := j.survey.syntax[j.stream]["chroma_format_idc"]; found && layout == 0 && j.encoder == "libx264" && !j.format.Grey() {
+		// ffmpeg decodes monochrome H.264 with planes of neutral chroma.
+		format, j.filters = j.format.Brightness().Name, slices.Insert(j.filters, 0, "extractplanes=y")
+		if !j.stream.FullRange() {
+			j.set("color_range", "tv")
+		}
+	}
+	j.set("c", j.encoder, "pix_fmt", format, "enc_time_base", j.tick.String(), "filter", strings.Join(j.filters, ","))
+	if j.flags != "" {
+		j.set("flags", j.flags)
+	}
+	list := map[string]string{"libx264": "x264-params", "libx264rgb": "x264-params", "libx265": "x265-params", "libsvtav1": "svtav1-params"}[j.encoder]
+	if list != "" && len(j.params) > 0 {
+		j.set(list, strings.Join(j.params, ":"))
+	}
+	if len(j.metadata) > 0 {
+		j.set("bsf", j.codec+"_metadata="+strings.Join(j.metadata, ":"))
+	}
 }
 
 func (j *videoJob) timeBase() probe.Ratio {
@@ -135,6 +169,7 @@ func (j *videoJob) pixelFormat() string {
 		return "bgr0"
 	case pixel.Coarse(name):
 		j.warn("%s has too few colours for a faint change, so it is written %s", j.stream.Title(), "in 24-bit RGB")
+		j.excuse(j.stream, "pix_fmt", "codec_tag_string", "Palette")
 		if j.codec == "rawvideo" && j.container.muxer == "avi" {
 			return "bgr24"
 		}

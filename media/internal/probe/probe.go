@@ -23,7 +23,7 @@ type File struct {
 	Format   Format
 	Streams  []*Stream
 	Programs []Program
-	Chapters int
+	Chapters []Facts
 	Guessed  bool // durations are estimates from the bit rate
 
 	deep bool // its streams are found only by reading far into it
@@ -36,6 +36,7 @@ type Format struct {
 	Duration Number `json:"duration"`
 	BitRate  Number `json:"bit_rate"`
 	Tags     Tags   `json:"tags"`
+	Facts    Facts  `json:"-"`
 }
 
 // Program is a channel of a transport stream.
@@ -45,14 +46,14 @@ type Program struct {
 	Streams []struct {
 		Index int `json:"index"`
 	} `json:"streams"`
+	Facts Facts `json:"-"`
 }
 
 type report struct {
-	Programs  []Program  `json:"programs"`
-	Format    Format     `json:"format"`
-	Streams   []*Stream  `json:"streams"`
-	Chapters  []struct{} `json:"chapters"`
-	Packets   []packet   `json:"packets"`
+	Programs  []Program `json:"programs"`
+	Format    Format    `json:"format"`
+	Streams   []*Stream `json:"streams"`
+	Packets   []packet  `json:"packets"`
 	Libraries []struct {
 		Name  string `json:"name"`
 		Major int    `json:"major"`
@@ -122,10 +123,15 @@ func explain(ctx context.Context, err error, log *ffmpeg.Log) error {
 // Parse reads ffprobe's JSON.
 func Parse(text []byte) (*File, error) {
 	var r report
-	if err := json.Unmarshal(text, &r); err != nil {
+	var facts allFacts
+	if err := errors.Join(json.Unmarshal(text, &r), json.Unmarshal(text, &facts)); err != nil {
 		return nil, fmt.Errorf("reading ffprobe's answer: %w", err)
 	}
-	f := &File{Format: r.Format, Streams: r.Streams, Programs: r.Programs, Chapters: len(r.Chapters)}
+	f := &File{Format: r.Format, Streams: r.Streams, Programs: r.Programs, Chapters: facts.Chapters}
+	f.Format.Facts = facts.Format
+	for i := range min(len(f.Programs), len(facts.Programs)) {
+		f.Programs[i].Facts = facts.Programs[i]
+	}
 	f.Format.Name, _, _ = strings.Cut(f.Format.Name, ",")
 	for _, library := range r.Libraries {
 		if library.Name == "libavformat" {
@@ -134,7 +140,7 @@ func Parse(text []byte) (*File, error) {
 	}
 	counts := map[string]int{}
 	for i, s := range f.Streams {
-		if s == nil || s.Index != i {
+		if s == nil || s.Index != i || i >= len(facts.Streams) {
 			return nil, errors.New("reading ffprobe's answer: the streams are out of order")
 		}
 		if s.Type == Video && s.Disposition["attached_pic"] == 1 {
@@ -145,6 +151,7 @@ func Parse(text []byte) (*File, error) {
 		}
 		s.Name = fmt.Sprintf("%s:%d", s.Type, counts[s.Type])
 		counts[s.Type]++
+		s.Facts = facts.Streams[i]
 		s.measure(r.Packets)
 	}
 	return f, nil

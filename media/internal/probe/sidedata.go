@@ -3,6 +3,7 @@ package probe
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -17,6 +18,8 @@ const (
 	MasteringDisplay = "Mastering display metadata"
 	LightLevel       = "Content light level metadata"
 	DolbyVision      = "DOVI configuration record"
+	BufferProperties = "CPB properties"
+	GOPTimecode      = "GOP timecode"
 )
 
 // SideData is something that a stream or a frame says beside its samples.
@@ -38,6 +41,9 @@ type SideData struct {
 	MaxAverage   Number `json:"max_average"`
 
 	DolbyProfile Number `json:"dv_profile"`
+	MaxBitRate   Number `json:"max_bitrate"`
+	BufferSize   Number `json:"buffer_size"`
+	Timecode     string `json:"timecode"`
 }
 
 // Frame is what a decoded frame says of itself, which a header may omit or get wrong.
@@ -48,6 +54,7 @@ type Frame struct {
 	Transfer   string     `json:"color_transfer"`
 	Primaries  string     `json:"color_primaries"`
 	SideData   []SideData `json:"side_data_list"`
+	Facts      Facts      `json:"-"`
 }
 
 // FirstFrame describes a stream's first frame. It is empty if the first packets give none.
@@ -64,10 +71,13 @@ func (f *File) FirstFrame(ctx context.Context, s *Stream) (Frame, error) {
 	var r struct {
 		Frames []Frame `json:"frames"`
 	}
-	if err := json.Unmarshal(out, &r); err != nil {
+	var facts allFacts
+	if err := errors.Join(json.Unmarshal(out, &r), json.Unmarshal(out, &facts)); err != nil {
 		return Frame{}, fmt.Errorf("reading ffprobe's answer: %w", err)
 	}
-	return append(r.Frames, Frame{})[0], nil
+	first := append(r.Frames, Frame{})[0]
+	first.Facts = append(facts.Frames, nil)[0]
+	return first, nil
 }
 
 // Find returns the first side data of a type.

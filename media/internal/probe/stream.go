@@ -27,6 +27,7 @@ type Stream struct {
 	Codec       string         `json:"codec_name"`
 	CodecTag    string         `json:"codec_tag_string"`
 	Profile     string         `json:"profile"`
+	Level       int            `json:"level"`
 	TimeBase    Ratio          `json:"time_base"`
 	Start       Number         `json:"start_time"`
 	Duration    Number         `json:"duration"`
@@ -36,6 +37,7 @@ type Stream struct {
 	Disposition map[string]int `json:"disposition"`
 	Tags        Tags           `json:"tags"`
 	SideData    []SideData     `json:"side_data_list"`
+	Facts       Facts          `json:"-"`
 
 	Width          int    `json:"width"`
 	Height         int    `json:"height"`
@@ -49,7 +51,6 @@ type Stream struct {
 	Transfer       string `json:"color_transfer"`
 	Primaries      string `json:"color_primaries"`
 	ChromaLocation string `json:"chroma_location"`
-	Captions       int    `json:"closed_captions"`
 	Reordered      int    `json:"has_b_frames"` // frames that a decoder holds back
 
 	SampleRate   Number `json:"sample_rate"`
@@ -118,6 +119,9 @@ func (s *Stream) FrameRate() Ratio {
 	}
 	return Ratio{30, 1}
 }
+
+// HasTimes reports whether the container says when the first frames are shown.
+func (s *Stream) HasTimes() bool { return len(s.sampledTimes) > 0 }
 
 // OnGrid reports whether the first frames all fall on the ticks of a frame rate.
 func (s *Stream) OnGrid(rate Ratio) bool {

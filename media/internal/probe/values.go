@@ -13,17 +13,22 @@ type Number float64
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (n *Number) UnmarshalJSON(text []byte) error {
-	top, bottom, fraction := strings.Cut(strings.Trim(string(text), `"`), "/")
+	*n = ParseNumber(strings.Trim(string(text), `"`))
+	return nil
+}
+
+// ParseNumber reads a decimal or a fraction.
+func ParseNumber(text string) Number {
+	top, bottom, fraction := strings.Cut(text, "/")
 	value, _ := strconv.ParseFloat(top, 64)
 	if fraction {
 		divisor, _ := strconv.ParseFloat(bottom, 64)
 		value /= divisor
 	}
 	if math.IsNaN(value) || math.IsInf(value, 0) {
-		value = 0
+		return 0
 	}
-	*n = Number(value)
-	return nil
+	return Number(value)
 }
 
 // Ratio is a positive fraction in its lowest terms, or zero if it is unknown.

@@ -5,10 +5,13 @@
 package wave
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
 	"math"
+
+	"github.com/cyclemark/cyclemark/media/internal/bitstream"
 )
 
 // ErrOther reports a file that is not a WAV of integer or float samples.
@@ -33,8 +36,9 @@ type File struct {
 	format    [16]byte // the fixed part of the fmt chunk
 	coding    coding
 	dataStart int64
-	unsized   bool // written to a pipe, or never closed: the samples run to the end
-	large     bool // RF64, whose sizes are in a ds64 chunk
+	unsized   bool   // written to a pipe, or never closed: the samples run to the end
+	packed    string // the coded sound that the samples really are
+	large     bool   // RF64, whose sizes are in a ds64 chunk
 }
 
 // Open checks the chunks of a file of the given size.
@@ -46,11 +50,12 @@ func Open(in io.ReaderAt, size int64) (*File, error) {
 	return f, nil
 }
 
-// BlockSize returns the bytes in a block of any WAV file, or 0 for another file.
-func BlockSize(in io.ReaderAt, size int64) int {
+// Coded returns the bytes in a block of any WAV file, or 0 for another file,
+// and names the coded sound that its samples really are, if any.
+func Coded(in io.ReaderAt, size int64) (blockSize int, packed string) {
 	f := &File{in: in, size: size}
 	f.walk()
-	return int(binary.LittleEndian.Uint16(f.format[12:]))
+	return int(binary.LittleEndian.Uint16(f.format[12:])), f.packed
 }
 
 // walk reads the chunks up to the samples, and reports whether those are uncompressed.
@@ -75,7 +80,8 @@ func (f *File) walk() bool {
 			return false
 		case id == "data":
 			f.placeData(at, length)
-			return !f.holdsBitstream()
+			f.packed = f.findBitstream()
+			return f.packed == ""
 		}
 		at += length
 		// Some writers leave out the byte that pads an odd chunk.
@@ -148,14 +154,22 @@ func (f *File) placeData(start, length int64) {
 	f.Promised, f.Frames = length/f.frameSize(), min(length, held)/f.frameSize()
 }
 
-// holdsBitstream reports whether the samples are really DTS, or AC-3 packed
-// for S/PDIF, which a changed bit would destroy.
-func (f *File) holdsBitstream() bool {
-	switch string(f.bytes(f.dataStart, 4)) {
-	case "\x72\xf8\x1f\x4e", "\xff\x1f\x00\xe8", "\xfe\x7f\x01\x80":
-		return f.coding.bytes == 2 && f.Channels == 2
+// findBitstream names the DTS, or the AC-3 packed for S/PDIF, that follows any silence at the start of 16-bit stereo.
+func (f *File) findBitstream() string {
+	const block, longestSilence, enough = 1 << 15, 1 << 24, 1 << 15 // bytes
+	if f.coding.bytes != 2 || f.Channels != 2 {
+		return ""
 	}
-	return false
+	at := f.dataStart
+	for at < f.dataStart+longestSilence && bytes.Count(f.bytes(at, block), []byte{0}) == block {
+		at += block
+	}
+	raw := f.bytes(at, block+enough)
+	samples := make([]float32, len(raw)/2)
+	for i := range samples {
+		samples[i] = float32(int16(binary.LittleEndian.Uint16(raw[2*i:]))) / (1 << 15)
+	}
+	return new(bitstream.Bursts).Find(samples)
 }
 
 // Codec returns ffmpeg's name for the sample format.
