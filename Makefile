@@ -8,6 +8,10 @@ COMMANDS = $(notdir $(wildcard cmd/*))
 LDFLAGS = -X github.com/cyclemark/cyclemark/internal/cli.version=$(VERSION)
 # One set of tags for every check, since each set compiles gocv anew.
 OPENCV_TAGS = gocv,matprofile
+# Homebrew keeps a versioned formula out of pkg-config's own folders.
+ifneq ($(shell command -v brew),)
+export PKG_CONFIG_PATH := $(shell brew --prefix)/opt/opencv@4/lib/pkgconfig:$(PKG_CONFIG_PATH)
+endif
 
 .PHONY: build opencv setup demo test test-browser test-purego test-opencv fuzz lint experiments bench samples install uninstall dist check-api check-module clean help
 
@@ -25,7 +29,7 @@ demo: setup build ## mark the samples, leak a piece of each, and read it
 	@scripts/demo.sh
 
 test: ## run the tests, which start a PostgreSQL server of their own
-	@scripts/setup.sh ffmpeg postgresql
+	@scripts/setup.sh ffmpeg mediainfo postgresql
 	go test ./...
 
 test-browser: ## test the lab's report in Chromium

@@ -25,12 +25,12 @@ func File(ctx context.Context, in, out string, key mark.Key, payload mark.Payloa
 	if err != nil {
 		return Result{}, err
 	}
-	source, err := media.Open(ctx, in)
+	source, err := o.open(ctx, in)
 	if err != nil {
 		return Result{}, err
 	}
 	defer source.Close() //nolint:errcheck // it was only read
-	if err := checkOutput(in, out, o.Force); err != nil {
+	if err := o.checkOutput(in, out); err != nil {
 		return Result{}, err
 	}
 	if o.Only != "" && !slices.ContainsFunc(source.Streams, func(s media.Stream) bool { return s.Kind == o.Only }) {
@@ -46,6 +46,13 @@ func File(ctx context.Context, in, out string, key mark.Key, payload mark.Payloa
 	return j.result, err
 }
 
+func (o Options) open(ctx context.Context, in string) (*media.File, error) {
+	if o.Input != nil {
+		return media.OpenReader(ctx, in, o.Input)
+	}
+	return media.Open(ctx, in)
+}
+
 // job is one call of File.
 type job struct {
 	source  *media.File
@@ -57,7 +64,7 @@ type job struct {
 }
 
 func (j *job) run(ctx context.Context, markers []*streamMarker) error {
-	copied, err := newDraft(j.out)
+	copied, err := newDraft(j.out, j.options.Output != nil)
 	if err != nil {
 		return err
 	}
@@ -69,7 +76,9 @@ func (j *job) run(ctx context.Context, markers []*streamMarker) error {
 	}
 
 	var flushing errgroup.Group // waits for the disk while the read-back computes
-	flushing.Go(copied.flush)
+	if j.options.Output == nil {
+		flushing.Go(copied.flush)
+	}
 	if !j.options.NoVerify {
 		err = j.verify(ctx, copied.path)
 	}
@@ -79,6 +88,9 @@ func (j *job) run(ctx context.Context, markers []*streamMarker) error {
 	}
 	if err != nil {
 		return err
+	}
+	if j.options.Output != nil {
+		return copied.send(ctx, j.options.Output)
 	}
 	return copied.publish(j.options.Force)
 }
@@ -94,7 +106,7 @@ func (j *job) write(ctx context.Context, markers []*streamMarker, path string) e
 	if o := j.options; len(rewrite.Video) == 0 && (o.CRF != nil || o.Preset != "" || o.Lossless) {
 		j.warn("no picture is marked, so the video settings have no effect")
 	}
-	rewrite.Name, rewrite.Warn = j.out, j.warn
+	rewrite.Name, rewrite.Warn, rewrite.IndexFirst = j.out, j.warn, j.options.Output != nil
 	rewrite.Progress = func(seconds float64) { j.options.progress(Marking, seconds, j.source.Duration) }
 	err := j.source.Rewrite(work, path, rewrite)
 	for _, t := range markers {

@@ -3,6 +3,7 @@ package embed
 import (
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
@@ -38,6 +39,14 @@ type Options struct {
 	// Force replaces an existing output, unless that is the input or a key. Of
 	// a link it replaces the name, and leaves the file behind it alone.
 	Force bool
+	// Input, if set, is read in place of the input file, whose name then serves
+	// only for messages. It is first copied to the system's temporary folder.
+	Input io.Reader
+	// Output, if set, is written in place of the output file, whose name then serves
+	// only for messages and to choose the container; with no ending, that is the
+	// input's. The copy is made and read back in the system's temporary folder, so
+	// Output gets nothing of one that is refused. An MP4 has its index first.
+	Output io.Writer
 	// Warn, if set, is given each of [Result.Warnings] as it arises. Those about
 	// codecs and dropped streams come before the encoding starts.
 	Warn func(message string)

@@ -1,9 +1,11 @@
 package embed
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,7 +14,10 @@ import (
 )
 
 // checkOutput refuses, before any work, a name that the copy may not take.
-func checkOutput(in, out string, force bool) error {
+func (o Options) checkOutput(in, out string) error {
+	if o.Output != nil {
+		return nil
+	}
 	if out == "" {
 		return errors.New("the output has no name")
 	}
@@ -22,7 +27,7 @@ func checkOutput(in, out string, force bool) error {
 		return outputError(out, err)
 	}
 	if existing, err := os.Stat(out); err == nil { // it fails for a link to nothing
-		if source, err := os.Stat(in); err == nil && os.SameFile(source, existing) {
+		if source, err := os.Stat(in); o.Input == nil && err == nil && os.SameFile(source, existing) || isOpenOn(o.Input, existing) {
 			return fmt.Errorf("%s: %w", out, ErrSameFile)
 		}
 		if existing.IsDir() {
@@ -35,10 +40,20 @@ func checkOutput(in, out string, force bool) error {
 			return fmt.Errorf("%s: it is a key, and a key is never overwritten", out)
 		}
 	}
-	if !force {
+	if !o.Force {
 		return fmt.Errorf("%s: %w", out, ErrExists)
 	}
 	return nil
+}
+
+// isOpenOn reports whether a reader is that of a file, as standard input is after "< FILE".
+func isOpenOn(r io.Reader, file fs.FileInfo) bool {
+	open, ok := r.(fs.File)
+	if !ok {
+		return false
+	}
+	info, err := open.Stat()
+	return err == nil && os.SameFile(info, file)
 }
 
 // outputError names the output, where err may name the draft.
@@ -55,12 +70,19 @@ func outputError(out string, err error) error {
 }
 
 // draft is a hidden file beside the output, which takes the output's name once
-// it is whole.
+// it is whole. That of a piped output is a private file in the temporary folder.
 type draft struct {
 	path, out string
 }
 
-func newDraft(out string) (draft, error) {
+func newDraft(out string, piped bool) (draft, error) {
+	if piped {
+		d := draft{filepath.Join(os.TempDir(), "cyclemark-"+rand.Text()[:10]+filepath.Ext(out)), out}
+		if err := createEmpty(d.path, 0o600); err != nil {
+			return draft{}, fmt.Errorf("%s: making a temporary copy: %w", out, err)
+		}
+		return d, nil
+	}
 	// Dir would clean "link/../x" into another folder than the system means.
 	folder, _ := filepath.Split(out)
 	// The ending stays, since some formats are recognised by it.
@@ -116,6 +138,30 @@ func (d draft) publish(replace bool) error {
 		if !replace {
 			_ = os.Remove(d.out) // the empty file from above
 		}
+		return outputError(d.out, err)
+	}
+	return nil
+}
+
+// send copies the draft to a writer. If ctx ends meanwhile, a write that is under way is abandoned.
+func (d draft) send(ctx context.Context, to io.Writer) error {
+	file, err := os.Open(d.path)
+	if err != nil {
+		return outputError(d.out, err)
+	}
+	defer file.Close() //nolint:errcheck // it was only read
+	sent := make(chan error, 1)
+	go func() {
+		// Hiding WriteTo keeps a blocked splice from holding the file open.
+		_, err := io.Copy(to, struct{ io.Reader }{file})
+		sent <- err
+	}()
+	select {
+	case err = <-sent:
+	case <-ctx.Done():
+		return fmt.Errorf("%s: %w", d.out, ctx.Err())
+	}
+	if err != nil {
 		return outputError(d.out, err)
 	}
 	return nil

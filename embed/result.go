@@ -37,6 +37,7 @@ type Result struct {
 // Stream is the outcome for one stream.
 type Stream struct {
 	Name   string // such as "video:0" or "audio:1"
+	Codec  string // the source's, as ffmpeg names it
 	Status Status
 	// Reason says in words why a stream that was to be marked cannot be read.
 	Reason string
@@ -57,7 +58,7 @@ const (
 	Unverified  Status = "unverified"  // marked, and not read back
 	Unreadable  Status = "unreadable"  // marked, but it did not read back
 	TooShort    Status = "too-short"   // marked, with too few symbols to be read
-	Blank       Status = "blank"       // black, silent or as plain as a pure tone, nearly throughout
+	Blank       Status = "blank"       // black, white, silent or as plain as a pure tone, nearly throughout
 	Unsupported Status = "unsupported" // copied, since its format has no room for a mark
 	Copied      Status = "copied"      // copied, as Only asked
 )

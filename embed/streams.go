@@ -15,16 +15,18 @@ import (
 // the stream is copied.
 type streamMarker struct {
 	name        string
+	codec       string
 	video       *Video
 	audio       *Audio
 	hold        int
 	refusal     error // why there is no embedder, although one was wanted
 	earlierMark earlierMark
+	blankFrames blankFrames
 	stop        func(error) // ends the whole job
 }
 
 func newStreamMarker(s media.Stream, key mark.Key, payload mark.Payload, symbols format.Sequence, o Options) *streamMarker {
-	t := &streamMarker{name: s.Name, hold: o.Hold}
+	t := &streamMarker{name: s.Name, codec: s.Codec, hold: o.Hold}
 	switch {
 	case o.Only != "" && o.Only != s.Kind:
 		return t
@@ -65,8 +67,12 @@ func (t *streamMarker) fail(err error) {
 
 func (t *streamMarker) markFrame(f media.Frame) {
 	defer crash.Catch(t.fail)
-	t.fail(t.earlierMark.watchFrame(f, t.video.Coverage()))
+	before := t.video.Coverage()
+	t.fail(t.earlierMark.watchFrame(f, before))
 	t.video.embedder.Mark(f)
+	if now := t.video.Coverage(); now.Sent > before.Sent && now.Carried == before.Carried {
+		t.blankFrames.add(f.Planes[0])
+	}
 }
 
 // Process and Flush make the streamMarker of an audio stream a [media.Filter].
@@ -91,6 +97,7 @@ func outcomes(markers []*streamMarker) []Stream {
 	streams := make([]Stream, len(markers))
 	for i, t := range markers {
 		streams[i] = t.outcome()
+		streams[i].Codec = t.codec
 	}
 	return streams
 }
@@ -104,7 +111,7 @@ func (t *streamMarker) outcome() Stream {
 		return Stream{Name: t.name, Status: Unsupported, Reason: t.refusal.Error()}
 	case t.video != nil:
 		s.Symbols = t.video.Coverage()
-		blank = "black"
+		blank = t.blankFrames.String()
 		least = fmt.Sprintf("%d frames", s.Symbols.Needed*video.FramesPerSymbol(t.video.picture.FrameRate, t.hold))
 	case t.audio != nil:
 		s.Symbols = t.audio.Coverage()

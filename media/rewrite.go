@@ -30,6 +30,9 @@ type RewriteOptions struct {
 	Preset   string   // one of x264's, from "ultrafast" to "placebo"; translated for other encoders
 	Lossless bool
 
+	// IndexFirst puts an MP4's index before its samples, wherever the source has it.
+	IndexFirst bool
+
 	// Name is what the output will finally be called, if not by its path. Its
 	// extension chooses the container, and errors use it.
 	Name string

@@ -40,7 +40,7 @@ func (f *File) transcode(ctx context.Context, path string, o RewriteOptions, n *
 		return bitstream.PackedError(f.probed.Streams[0].Name, request.Packed) // too late in the file for ffmpeg to see
 	}
 	if f.probed.Format.Name == "mov" {
-		request.Movie, request.FastStart = boxes.ReadMovie(f.handle, f.size), boxes.IndexFirst(f.handle, f.size)
+		request.Movie, request.FastStart = boxes.ReadMovie(f.handle, f.size), o.IndexFirst || boxes.IndexFirst(f.handle, f.size)
 	}
 	for _, s := range f.probed.Streams {
 		if o.Video[s.Name] != nil || o.Audio[s.Name] != nil {

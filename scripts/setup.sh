@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [postgresql] [chromium] [opencv] [lint] [apidiff] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [chromium] [opencv] [lint] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
 # Where neither works, it prints the command to run and fails.
@@ -12,6 +12,12 @@ APIDIFF_VERSION=v0.0.0-20261211212107-2c960c75c82f
 root=$(cd "$(dirname "$0")/.." && pwd)
 
 has() { command -v "$1" >/dev/null 2>&1; }
+
+# Homebrew keeps a versioned formula out of pkg-config's own folders.
+if has brew; then
+	PKG_CONFIG_PATH=$(brew --prefix)/opt/opencv@4/lib/pkgconfig:${PKG_CONFIG_PATH:-}
+	export PKG_CONFIG_PATH
+fi
 
 # Ubuntu's Chromium is a stub that does nothing where snaps cannot run.
 runs() { "$1" --version >/dev/null 2>&1; }
@@ -26,14 +32,14 @@ exists() {
 present() {
 	case $1 in
 	ffmpeg) has ffmpeg && has ffprobe ;;
-	zip) has zip ;;
+	zip | mediainfo) has "$1" ;;
 	postgresql) has initdb || exists /usr/lib/postgresql/*/bin/initdb /opt/homebrew/opt/postgresql*/bin/initdb /usr/local/opt/postgresql*/bin/initdb ;;
 	chromium) runs chromium || runs chromium-browser || runs google-chrome ;;
 	opencv) has c++ && has pkg-config && pkg-config --exists opencv4 ;;
 	lint) "$root/.tools/golangci-lint" version 2>/dev/null | grep -q "version $LINT_VERSION " ;;
 	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, postgresql, chromium, opencv, lint, apidiff, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, chromium, opencv, lint, apidiff, zip" >&2
 		exit 2
 		;;
 	esac
@@ -43,7 +49,8 @@ present() {
 packages() {
 	case $1:$2 in
 	apt-get:opencv) echo libopencv-dev pkg-config g++ ;;
-	brew:opencv) echo opencv pkg-config ;;
+	brew:mediainfo) echo media-info ;;
+	brew:opencv) echo opencv@4 pkg-config ;;
 	dnf:postgresql) echo postgresql-server ;;
 	dnf:opencv) echo opencv-devel pkgconf gcc-c++ ;;
 	pacman:opencv) echo opencv pkgconf gcc ;;

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/cyclemark/cyclemark/embed"
 	"github.com/cyclemark/cyclemark/internal/cli"
@@ -21,13 +23,17 @@ const about = `Writes a copy of IN to OUT, with an invisible payload in the pict
 audio track. Everything else is copied. The copy is read back before it gets its
 name; wmextract reads it from any short piece, given the same key.
 
+IN and OUT may be -, for standard input and output. Standard output gets the copy
+in IN's container once it has read back, and the summary goes to standard error.
+
 Exit status: 0 done; 1 the input is too short, blank or already marked, or the
 mark did not read back, and no file is left; 2 an error.`
 
 const examples = `  wmembed --new-key studio.key
   wmembed --key studio.key --text alice film.mp4 film-alice.mp4
   wmembed --key studio.key --payload 0xc0ffee42 --hold 4 --crf 20 film.mov copy.mp4
-  wmembed --key studio.key --text bob album.flac album-bob.flac`
+  wmembed --key studio.key --text bob album.flac album-bob.flac
+  ffmpeg -i talk.mkv -f wav - | wmembed --key studio.key --text carol - - | lame - talk.mp3`
 
 type flags struct {
 	newKey, key, hex, text, only string
@@ -83,8 +89,10 @@ func (f *flags) check(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("expected two files, IN and OUT, but got %d", len(args))
 	case args[0] == "" || args[1] == "":
 		return errors.New("a file's name is empty")
-	case args[0] == "-" || args[1] == "-":
-		return errors.New("IN and OUT must be files, not standard input or output")
+	case args[0] == "-" && term.IsTerminal(int(os.Stdin.Fd())):
+		return errors.New("standard input is a terminal; pipe a file into it")
+	case args[1] == "-" && term.IsTerminal(int(os.Stdout.Fd())):
+		return errors.New("standard output is a terminal; send the copy to a file or into a pipe")
 	case given("payload") == given("text"):
 		return errors.New("give the payload with either --payload or --text")
 	case f.options.Strength == 0: // to the library, zero means the default
@@ -112,6 +120,12 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	bar := cli.NewBar(cmd, f.quiet)
 	options := f.options
 	options.Only = media.Kind(f.only)
+	if in == "-" {
+		in, options.Input = "standard input", cmd.InOrStdin()
+	}
+	if out == "-" {
+		out, options.Output = "standard output", cmd.OutOrStdout()
+	}
 	options.Progress = func(stage embed.Stage, done, total float64) { bar.Set(string(stage), done, total) }
 	options.Warn = func(message string) {
 		bar.Clear()
@@ -122,7 +136,7 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	}
 	result, err := embed.File(cmd.Context(), in, out, key, payload, options)
 	bar.Clear()
-	return f.print(cmd, outcome{in, out, payload, result, err})
+	return f.print(cmd, outcome{in, out, key, payload, options, result, err})
 }
 
 func (f *flags) payload(cmd *cobra.Command) (mark.Payload, error) {

@@ -33,6 +33,12 @@ func (f *flags) record(o outcome) record {
 		Payload: o.payload.String(), Text: f.text, Bits: o.payload.Bits(),
 		Streams: []streamRecord{}, Warnings: o.result.Warnings,
 	}
+	if o.options.Input != nil {
+		r.Input = "-"
+	}
+	if o.options.Output != nil {
+		r.Output = "-"
+	}
 	for _, s := range o.result.Streams {
 		r.Streams = append(r.Streams, streamRecord{s.Name, s.Status, s.Reason, s.Symbols.Sent, s.Symbols.Carried, cli.Seconds(s.ReadBy)})
 	}
