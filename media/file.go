@@ -11,7 +11,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cyclemark/cyclemark/internal/download"
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/media/internal/boxes"
 	"github.com/cyclemark/cyclemark/media/internal/probe"
 	"github.com/cyclemark/cyclemark/media/internal/wave"
 )
@@ -31,14 +33,24 @@ type File struct {
 	handle       *os.File
 	size         int64
 	spooled      bool        // handle is a temporary file of ours
+	joined       bool        // of the pieces of a download
 	wave         *wave.File  // set if ffmpeg is not needed
 	probed       *probe.File // set otherwise
 	stallTimeout time.Duration
 }
 
 // Open describes the file at path. A named pipe is taken as [OpenReader] takes it.
+//
+// A folder that has [Parts] is joined into one temporary file, which can be read and
+// not rewritten. So are the segments of an HLS or DASH playlist that are in its folder.
 func Open(ctx context.Context, path string) (*File, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
+	switch info, err := os.Stat(path); {
+	case err != nil:
+	case info.IsDir():
+		return openFolder(ctx, path)
+	case info.Mode().IsRegular() && !descriptorPath(path) && download.IsPlaylist(path):
+		return openPlaylist(ctx, path)
+	case info.Mode()&fs.ModeNamedPipe != 0:
 		return spool(ctx, path, func(to io.Writer) error {
 			pipe, err := os.Open(path) // waits for a writer
 			if err != nil {
@@ -104,8 +116,6 @@ func (f *File) inspect(ctx context.Context) error {
 	switch {
 	case err != nil:
 		return err
-	case info.IsDir():
-		return errors.New("it is a folder")
 	case !info.Mode().IsRegular():
 		return errors.New("it is not a regular file")
 	case info.Size() == 0:
@@ -114,6 +124,11 @@ func (f *File) inspect(ctx context.Context) error {
 	f.size = info.Size()
 	if f.wave, err = wave.Open(f.handle, f.size); err == nil {
 		return f.listWave()
+	}
+	if piece := boxes.ReadPiece(f.handle, f.size); piece.Fragment {
+		return errors.New("it is a fragment of a stream, which can be read only from a folder that also holds its init segment")
+	} else if piece.Init && !piece.WebM {
+		return errors.New("it is the init segment of a stream, or a recording that stopped at once, and holds no video or sound")
 	}
 	if f.probed, err = probe.Open(ctx, f.path()); err != nil {
 		return err

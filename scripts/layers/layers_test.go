@@ -31,7 +31,7 @@ const layout = `
 	internal/format
 	internal/keystream internal/candidates
 	cpc media mark
-	internal/dsp internal/ffmpeg internal/crash internal/table internal/pgtest`
+	internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest`
 
 // place returns the name in the layout that holds a package, and its line; or "".
 func place(pkg string) (name string, line int) {

@@ -1,0 +1,47 @@
+package media
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/cyclemark/cyclemark/internal/download"
+	"github.com/cyclemark/cyclemark/media/internal/join"
+)
+
+// Parts returns the files that [Open] joins when it is given this folder: fragments
+// of MP4 or WebM with their init segments, as HLS and DASH have them, and numbered
+// frames. Some may be in folders below it that a playlist in it mentions.
+func Parts(folder string) []string { return join.Folder(download.List(folder, true)).Parts() }
+
+func openFolder(ctx context.Context, path string) (*File, error) {
+	return openJoined(ctx, path, join.Folder(download.List(path, true)), "it is a folder")
+}
+
+// openPlaylist follows no link, so that a playlist reaches nothing outside its folder.
+func openPlaylist(ctx context.Context, path string) (*File, error) {
+	folder, name := filepath.Split(path)
+	const none = "none of its segments is in its folder, and playlists open nothing elsewhere"
+	return openJoined(ctx, path, join.Playlist(download.List(folder, false), name), none)
+}
+
+func openJoined(ctx context.Context, name string, d join.Download, ifEmpty string) (*File, error) {
+	if len(d.Parts()) == 0 {
+		return nil, named(name, errors.New(ifEmpty))
+	}
+	if err := d.Check(); err != nil {
+		return nil, named(name, err)
+	}
+	handle, err := os.CreateTemp("", "cyclemark-*")
+	if err != nil {
+		return nil, fmt.Errorf("%s: joining its pieces: %w", name, err)
+	}
+	f := &File{Name: name, handle: handle, spooled: true, joined: true}
+	if err := d.Write(ctx, handle); err != nil {
+		_ = f.Close()
+		return nil, failure(ctx, name, fmt.Errorf("joining its pieces: %w", err))
+	}
+	return describe(ctx, f)
+}
