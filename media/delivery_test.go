@@ -83,7 +83,7 @@ func TestCaptionsStayWithTheirFrames(t *testing.T) {
 
 func TestKeyFramesStay(t *testing.T) {
 	t.Parallel()
-	source := generate(t, "keys.mkv", film+"-vf negate=enable='gt(n,5)' -map 0 -map 0 -map 0 -map 0 -map 0 -force_key_frames 0.11,0.15,0.43 -sc_threshold:0 0 "+
+	source := generate(t, "keys.mkv", film+"-vf negate=enable='gt(n,5)' -map 0 -map 0 -map 0 -map 0 -map 0 -forced-idr 1 -force_key_frames 0.11,0.15,0.43 -sc_threshold:0 0 "+
 		"-sc_threshold:3 1000000000 -sc_threshold:4 1000000000 -c:0 libx264 -c:1 libx265 -x265-params log-level=none:scenecut=0 -c:2 libvpx-vp9 -cpu-used 5 -c:3 mpeg2video -bf:3 2 -c:4 mpeg4")
 	keys := func(path string) []string {
 		packets := listed(t, path, "-show_entries packet=stream_index,pts_time,flags")
@@ -125,7 +125,7 @@ func TestLimitsOnTheBitRateStay(t *testing.T) {
 		"hrd.mkv":      {args: "-b:v 300k -maxrate 900k -bufsize 200k -nal-hrd vbr", limit: 1100e3},
 		"constant.ts":  {args: "-c:v libx264 -b:v 600k -maxrate 600k -bufsize 100k -nal-hrd cbr", limit: 700e3, constant: true},
 		"hevc.mp4":     {args: x265 + ":level-idc=41:high-tier=0:hrd=1 -b:v 400k -maxrate 400k -bufsize 100k", limit: 500e3},
-		"disc.vob":     {args: "-f dvd -b:v 900k -maxrate 1M -bufsize 229376 -bf 2 -dc 10", limit: 1230e3},
+		"disc.vob":     {args: "-f dvd -b:v 900k -maxrate 1M -bufsize 229376 -bf 2 -dc 10 -gop_timecode 01:02:03:04", limit: 1230e3},
 		"master.mxf":   {args: "-pix_fmt yuv422p -b:v 2M -minrate 2M -maxrate 2M -bufsize 327680 -bf 2 -flags +cgop -sc_threshold 1000000000", limit: 2328e3, constant: true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -148,10 +148,20 @@ func TestAC3KeepsHowItIsPlayed(t *testing.T) {
 		"-mixing_level 105 -room_type small -copyright 1 -original 0 "
 	source := generate(t, "dolby.mka", sweep+"-map 0 -map 0 -map 0 -map 0 -c:0 ac3 -c:1 eac3 -c:2 ac3 -c:3 eac3 -ac:0 6 -ac:1 6 -ac:2 2 -ac:3 2 "+levels+
 		"-center_mixlev:0 0.5 -surround_mixlev:0 0.707 -dsur_mode:2 on -dsur_mode:3 on -audio_service_type:2 hi -audio_service_type:1 vi")
-	if facts := secondOpinion(t, source); facts["Audio1.dialnorm"] != `"-20"` || facts["Audio1.ServiceKind"] != `"VI"` || facts["Audio0.lorocmixlev"] == "" {
+	if facts := secondOpinion(t, source); facts["Audio1.dialnorm"] != `"-20"` || facts["Audio1.ServiceKind"] != `"VI"` {
 		t.Fatalf("MediaInfo does not report the fields: %v", facts)
 	}
-	askMediaInfo(t, source, copyOf(t, source, "", ""), "")
+	copied := copyOf(t, source, "", "")
+	askMediaInfo(t, source, copied, "Audio[02].dynrng.*") // version 23 reads these from the wrong bits after the extended fields
+	// Not every version reports the downmix levels. One encoder wrote both files, so the headers are the same bytes.
+	for stream := range 4 {
+		header := func(path string) []byte {
+			return run(t, filepath.Dir(path), "ffmpeg", fmt.Sprintf("-i %s -map 0:%d -c copy -f data -", filepath.Base(path), stream))[4:12]
+		}
+		if before, after := header(source), header(copied); !bytes.Equal(before, after) {
+			t.Errorf("stream %d began with %x and begins with %x", stream, before, after)
+		}
+	}
 
 	quiet, loud := generate(t, "a.ac3", sweep+"-dialnorm -24"), generate(t, "b.ac3", sweep+"-t 0.3 -dialnorm -31")
 	copyOf(t, save(t, beside(quiet, "both.ac3"), append(load(t, loud), load(t, quiet)...)), "", "dialogue level in mid-stream, to -31; the copy has -24")

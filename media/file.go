@@ -137,8 +137,9 @@ func (f *File) inspect(ctx context.Context) error {
 }
 
 // path returns a name under which a child process finds the file.
-func (f *File) path() string {
-	path := f.handle.Name()
+func (f *File) path() string { return forChild(f.handle.Name()) }
+
+func forChild(path string) string {
 	if descriptorPath(path) {
 		if target, err := filepath.EvalSymlinks(path); err == nil {
 			return target

@@ -14,10 +14,12 @@ import (
 // Parts returns the files that [Open] joins when it is given this folder: fragments
 // of MP4 or WebM with their init segments, as HLS and DASH have them, and numbered
 // frames. Some may be in folders below it that a playlist in it mentions.
-func Parts(folder string) []string { return join.Folder(download.List(folder, true)).Parts() }
+func Parts(ctx context.Context, folder string) []string {
+	return join.Folder(ctx, download.List(folder, true)).Parts()
+}
 
 func openFolder(ctx context.Context, path string) (*File, error) {
-	return openJoined(ctx, path, join.Folder(download.List(path, true)), "it is a folder")
+	return openJoined(ctx, path, join.Folder(ctx, download.List(path, true)), "it is a folder")
 }
 
 // openPlaylist follows no link, so that a playlist reaches nothing outside its folder.

@@ -56,6 +56,12 @@ func secondOpinion(t *testing.T, path string) map[string]string {
 func askMediaInfo(t *testing.T, source, copied, except string) {
 	t.Helper()
 	before, after := secondOpinion(t, source), secondOpinion(t, copied)
+	if before["General0.Format"] == `"MPEG-4"` {
+		except += `|.*\.BitRate_(Maximum|Mode)` // the muxer measures these for its btrt box
+	}
+	if before["Video0.Format"] == `"MPEG Video"` && before["Video0.BitRate_Maximum"] == "" && before["Video0.BitRate_Mode"] != `"CBR"` {
+		except += `|Video.\.BufferSize` // it promises nothing with no rate, and the encoder derives it from its aim
+	}
 	free := regexp.MustCompile(`^(` + secondOpinionFree + `|` + except + `)$`)
 	for name, value := range before {
 		// Times may differ by a codec's last frame, and Ogg numbers its streams at random.

@@ -2,15 +2,13 @@ package media
 
 import (
 	"context"
-	"errors"
-	"io"
 	"os"
 
 	"github.com/cyclemark/cyclemark/media/internal/still"
 )
 
 // ErrNotPicture reports that a path is not that of a still picture. [Open] may take it.
-var ErrNotPicture = errors.New("it is not a still picture")
+var ErrNotPicture = still.ErrOther
 
 // ReadPicture decodes the luma of a still picture, as it is stored, and says how it
 // is shown. It knows PNG, JPEG, WebP, GIF, BMP and TIFF by their contents, and such
@@ -32,21 +30,7 @@ func readPicture(ctx context.Context, path string) (still.Picture, error) {
 	if err != nil || !info.Mode().IsRegular() {
 		return still.Picture{}, ErrNotPicture
 	}
-	handle, err := os.Open(path)
-	if err != nil {
-		return still.Picture{}, err
-	}
-	defer func() { _ = handle.Close() }()
-	check := func(width, height int) error {
+	return still.Read(ctx, forChild(path), func(width, height int) error {
 		return Stream{Name: "the picture", Kind: Video, Picture: Picture{Width: width, Height: height}}.checkLimits()
-	}
-	file := io.NewSectionReader(handle, 0, info.Size())
-	switch format := still.Sniff(file); format {
-	case "":
-		return still.Picture{}, ErrNotPicture
-	case still.HEIC, still.AVIF:
-		return still.DecodeHEIF(ctx, (&File{handle: handle}).path(), format, check)
-	default:
-		return still.Decode(file, format, check)
-	}
+	})
 }

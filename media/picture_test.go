@@ -47,7 +47,7 @@ func TestEveryFormatGivesTheSameLuma(t *testing.T) {
 		"deep.png": "-pix_fmt rgb48be", "grey.png": "-pix_fmt gray16be", "alpha.png": veiled, "deep-alpha.png": veiled + "-pix_fmt rgba64be",
 		"palette.png": "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse", "a.gif": "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse",
 		"a.jpg": "-q:v 1", "misnamed.mp4": "-q:v 1 -f mjpeg", "lossy.webp": "-quality 95", "alpha.webp": veiled + "-quality 95", "exact.webp": "-lossless 1",
-		"a.bmp": "", "a.tiff": "", "a.avif": "-pix_fmt yuv420p -crf 5",
+		"a.bmp": "", "a.tiff": "", "ycbcr.tiff": "-pix_fmt yuv420p", "a.avif": "-pix_fmt yuv420p -crf 5",
 	}
 	args := greyShot
 	for name, options := range files {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -35,14 +36,21 @@ func TestAFileCannotNameAnother(t *testing.T) {
 	playlist := func(entry string) string {
 		return "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXT-X-MEDIA-SEQUENCE:0\n#EXTINF:1,\n" + entry + "\n#EXT-X-ENDLIST\n"
 	}
+	folder := beside(private, "download")
+	if err := errors.Join(os.Mkdir(folder, 0o700), os.Symlink(private, filepath.Join(folder, "private.ts")), os.Symlink("..", filepath.Join(folder, "up"))); err != nil {
+		t.Fatal(err)
+	}
 	for name, text := range map[string]string{
-		"remote.m3u8": playlist(server.URL + "/a.ts"),
-		"local.m3u8":  playlist(private),
-		"script.mp4":  "ffconcat version 1.0\nfile private.ts\n",
+		"above.m3u8":   playlist("../private.ts"),
+		"link.m3u8":    playlist("private.ts"),
+		"through.m3u8": playlist("up/private.ts"),
+		"remote.m3u8":  playlist(server.URL + "/a.ts"),
+		"local.m3u8":   playlist(private),
+		"script.mp4":   "ffconcat version 1.0\nfile private.ts\n",
 		"manifest.mp4": `<MPD profiles="urn:mpeg:dash:profile:isoff-on-demand:2011" type="static"><Period><AdaptationSet mimeType="video/mp4">` +
 			`<Representation id="1"><BaseURL>` + server.URL + `/a.mp4</BaseURL></Representation></AdaptationSet></Period></MPD>`,
 	} {
-		path := save(t, beside(private, name), []byte(text))
+		path := save(t, filepath.Join(folder, name), []byte(text))
 		_, err := Open(t.Context(), path)
 		wantError(t, err, path, "playlists")
 	}

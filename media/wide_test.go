@@ -18,7 +18,7 @@ func TestRewriteKeepsMoreVideo(t *testing.T) {
 		{name: "microseconds.avi", args: film + "-r 1000000/33333 -c:v mjpeg -q:v 2"},
 		{name: "pulldown.ts", args: film + "-vf fps=60000/1001,setpts=trunc(N*2.5) -fps_mode passthrough -enc_time_base 1001/60000 -q:v 3"},
 		{name: "old.mov", args: film + "-map 0 -map 0 -c:0 mjpeg -c:1 mpeg4 -q:v 2"},
-		{name: "h264.avi", args: film + sweep + "-c:v libx264 -c:a ac3"},
+		{name: "h264.avi", args: film + sweep + "-c:v libx264 -c:a ac3", except: "(General|Audio)0.Duration"}, // it counts the empty chunks that delay the sound
 		{name: "late-sound.mkv", args: film + "-itsoffset 0.3 " + sweep + "-c:a libopus"},
 		{name: "late-picture.mp4", args: "-itsoffset 0.32 " + film + sweep + "-fps_mode passthrough"},
 		{name: "copied-picture.mp4", args: film + sweep, only: Audio, matrix: turned},

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -37,7 +38,7 @@ func (p *place) traceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "trace LEAK... [flags]", Short: "Name the recipient of a leak", Long: aboutTrace, Args: takes(1, -1, "the files of a leak"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			leaks, err := f.leaks(args)
+			leaks, err := f.leaks(cmd.Context(), args)
 			if err != nil {
 				return err
 			}
@@ -56,10 +57,10 @@ func (p *place) traceCommand() *cobra.Command {
 }
 
 // leaks returns the files of each leak, and refuses before any work what would fail after it.
-func (f *traceFlags) leaks(args []string) ([][]string, error) {
+func (f *traceFlags) leaks(ctx context.Context, args []string) ([][]string, error) {
 	var files []string
 	for _, arg := range args {
-		for input, err := range cli.Inputs(arg) {
+		for input, err := range cli.Leaks(ctx, arg) {
 			if err != nil {
 				return nil, err
 			}

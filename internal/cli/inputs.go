@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"io/fs"
 	"iter"
@@ -8,6 +10,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/cyclemark/cyclemark/internal/download"
+	"github.com/cyclemark/cyclemark/media"
 )
 
 // Input is a file to read.
@@ -16,46 +21,87 @@ type Input struct {
 	// Optional is set for a file that was only found in a folder, and whose
 	// ending does not promise media. It is no error if it holds none.
 	Optional bool
+	// Run is set by [Leaks] for a segment of a transport stream that has neighbours.
+	Run *download.Run
 }
 
 const mediaEndings = ".3gp .aac .ac3 .aif .aiff .asf .avi .caf .eac3 .flac .flv .m2ts .m4a .m4b .m4v .mka .mkv .mov " +
 	".mp2 .mp3 .mp4 .mpeg .mpg .mts .mxf .oga .ogg .ogv .opus .ts .vob .w64 .wav .webm .wma .wmv .y4m"
 
-// Inputs yields the argument, or for a folder the files below it, sorted by name.
+// Inputs yields the argument, or for a folder the files below it, in natural order.
 // It leaves out hidden entries, and does not follow links to folders.
-func Inputs(arg string) iter.Seq2[Input, error] {
+func Inputs(arg string) iter.Seq2[Input, error] { return inputs(arg, nil) }
+
+// Leaks is [Inputs], but knows what downloaders leave. In place of the pieces that
+// [media.Open] joins, it yields their folder. The playlists beside pieces are left out.
+func Leaks(ctx context.Context, arg string) iter.Seq2[Input, error] {
+	return inputs(arg, func(folder string) []string { return media.Parts(ctx, folder) })
+}
+
+func inputs(arg string, parts func(string) []string) iter.Seq2[Input, error] {
 	return func(yield func(Input, error) bool) {
 		if info, err := os.Stat(arg); arg != "-" && err == nil && info.IsDir() {
-			walk(arg, yield)
+			w := walker{yield: yield, parts: parts, covered: map[string]bool{}, runs: map[string]*download.Run{}}
+			w.walk(arg)
 		} else {
 			yield(Input{Path: arg}, nil)
 		}
 	}
 }
 
-func walk(folder string, yield func(Input, error) bool) (more bool) {
+type walker struct {
+	yield   func(Input, error) bool
+	parts   func(folder string) []string // nil if downloads are not looked for
+	covered map[string]bool              // paths that another input stands for
+	runs    map[string]*download.Run     // by the paths of their segments
+}
+
+func (w *walker) walk(folder string) (more bool) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return yield(Input{Path: folder}, fmt.Errorf("%s: %w", folder, Cause(err)))
+		return w.yield(Input{Path: folder}, fmt.Errorf("%s: %w", folder, Cause(err)))
 	}
-	// Join would clean "./-" into the name for standard input.
-	prefix := strings.TrimSuffix(folder, string(filepath.Separator)) + string(filepath.Separator)
+	if w.parts != nil && w.gather(folder) && !w.yield(Input{Path: folder}, nil) {
+		return false
+	}
+	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return download.Compare(a.Name(), b.Name()) })
 	for _, entry := range entries {
-		path := prefix + entry.Name()
+		path := download.Prefix(folder) + entry.Name()
 		more = true
 		switch {
-		case strings.HasPrefix(entry.Name(), "."):
+		case strings.HasPrefix(entry.Name(), "."), w.covered[path]:
 		case entry.IsDir():
-			more = walk(path, yield)
+			more = w.walk(path)
 		case isFile(path, entry):
 			promising := slices.Contains(strings.Fields(mediaEndings), strings.ToLower(filepath.Ext(path)))
-			more = yield(Input{Path: path, Optional: !promising}, nil)
+			more = w.yield(Input{Path: path, Optional: !promising, Run: w.runs[path]}, nil)
 		}
 		if !more {
 			return false
 		}
 	}
 	return true
+}
+
+// gather notes a folder's download, and reports whether it has parts that no folder above it had.
+func (w *walker) gather(folder string) (joined bool) {
+	listing, parts := download.List(folder, true), w.parts(folder)
+	for _, path := range parts {
+		joined, w.covered[path] = joined || !w.covered[path], true
+	}
+	runs := listing.Runs()
+	for _, run := range runs {
+		for _, path := range run.Paths {
+			w.runs[path] = cmp.Or(w.runs[path], run)
+		}
+	}
+	for _, p := range listing.Playlists {
+		// An encrypted one stays, to say so.
+		if len(parts)+len(runs)+len(p.Tracks) > 0 && (joined || !p.Encrypted) {
+			w.covered[listing.Path(p.Name)] = true
+		}
+	}
+	return joined
 }
 
 // isFile rules out pipes and devices, which may never end. A broken link counts,

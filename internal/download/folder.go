@@ -46,17 +46,22 @@ type Track struct {
 
 // List reads a folder. It leaves out hidden entries, and links unless they are wanted.
 func List(folder string, links bool) *Folder {
-	f := &Folder{prefix: folder, links: links, listed: map[string]bool{}}
-	// Join would clean "link/.." into another folder than the system means.
-	if folder != "" && !os.IsPathSeparator(folder[len(folder)-1]) {
-		f.prefix += string(filepath.Separator)
-	}
+	f := &Folder{prefix: Prefix(folder), links: links, listed: map[string]bool{}}
 	f.add("", 0)
 	slices.SortFunc(f.Names, Compare)
 	for i := range f.Playlists {
 		f.parse(&f.Playlists[i])
 	}
 	return f
+}
+
+// Prefix returns what goes before a name in a folder. Join would clean "link/.." into
+// another folder than the system means, and "./-" into the name for standard input.
+func Prefix(folder string) string {
+	if folder == "" || os.IsPathSeparator(folder[len(folder)-1]) {
+		return folder
+	}
+	return folder + string(filepath.Separator)
 }
 
 // Path returns where a name is.

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"io"
+	"math"
 	"os"
 	"slices"
 )
@@ -21,10 +22,46 @@ type Segment struct {
 	Start, End float64
 }
 
+// Run is segments that follow one another. It is not safe for concurrent use.
+type Run struct {
+	Paths    []string
+	segments []Segment // once they have been read
+}
+
+// Windows are laid every step seconds, and reach further by a margin on either side,
+// which is as long as faint sound needs.
+const step, margin = 30.0, 10.0
+
+// Short reports whether a segment is one that its neighbours can help.
+func (r *Run) Short(path string) bool {
+	s := r.segment(path)
+	return s.End-s.Start < margin
+}
+
+func (r *Run) segment(path string) Segment {
+	if r.segments == nil {
+		r.segments = place(r.Paths)
+	}
+	return r.segments[slices.Index(r.Paths, path)]
+}
+
+// Around returns the paths of a stretch that holds a segment, and its place in that.
+// Segments that are near each other mostly get the same stretch.
+func (r *Run) Around(path string) (window []string, own Segment) {
+	own = r.segment(path)
+	from, zero := math.Floor(own.Start/step)*step-margin, math.Inf(1)
+	for _, s := range r.segments {
+		if s.End >= from && s.Start < from+step+2*margin {
+			window, zero = append(window, s.Path), min(zero, s.Start)
+		}
+	}
+	return window, Segment{path, own.Start - zero, own.End - zero}
+}
+
 // Runs returns the transport stream segments that follow one another: in the order
 // of a playlist, or else those of a family in natural order. Names that are in no
 // family, such as hashes, go by their times.
-func (f *Folder) Runs() (all [][]string) {
+func (f *Folder) Runs() (all []*Run) {
 	left := map[string]bool{}
 	for _, name := range f.Names {
 		head := Head(f.Path(name), 2*packetSize+1)
@@ -38,7 +75,7 @@ func (f *Folder) Runs() (all [][]string) {
 			for i, name := range names {
 				left[name], names[i] = false, f.Path(name)
 			}
-			all = append(all, names)
+			all = append(all, &Run{Paths: names})
 		}
 	}
 	for _, p := range f.Playlists {
@@ -58,9 +95,9 @@ func (f *Folder) Runs() (all [][]string) {
 	return all
 }
 
-// Place reads the segments of a run, and says where each lies once they are joined.
+// place reads the segments of a run, and says where each lies once they are joined.
 // Like ffmpeg, it keeps a short gap between two, and closes a long or backward one.
-func Place(paths []string) []Segment {
+func place(paths []string) []Segment {
 	const longestGap, overlap = 10.0, 0.1
 	segments := make([]Segment, len(paths))
 	var end, ownEnd float64

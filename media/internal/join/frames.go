@@ -26,17 +26,16 @@ const (
 )
 
 // sequences returns the families of pictures that are the frames of a film.
-func sequences(folder *download.Folder) (tracks []track) {
+func sequences(ctx context.Context, folder *download.Folder) (tracks []track) {
 	pictures := slices.DeleteFunc(slices.Clone(folder.Names), func(name string) bool {
-		format := peek(folder.Path(name), still.Sniff)
-		return format == "" || format == still.HEIC || format == still.AVIF
+		return peek(folder.Path(name), still.Sniff) == ""
 	})
 	for _, family := range download.Families(pictures) {
 		t := track{frames: true}
 		for _, name := range family.Names {
 			t.paths = append(t.paths, folder.Path(name))
 		}
-		if len(t.paths) >= fewestFrames && followEachOther(t.paths) {
+		if len(t.paths) >= fewestFrames && followEachOther(ctx, t.paths) {
 			tracks = append(tracks, t)
 		}
 	}
@@ -45,14 +44,14 @@ func sequences(folder *download.Folder) (tracks []track) {
 
 // followEachOther tells frames from numbered screenshots or photographs: at most of a
 // few places, a frame is hardly different from the next, or much less so than from a distant one.
-func followEachOther(paths []string) bool {
+func followEachOther(ctx context.Context, paths []string) bool {
 	const places, hardly, muchLess = 5, 0.02, 0.6
 	votes := 0
 	for place := range places {
 		i := place * (len(paths) - 1) / places
-		this := thumbnail(paths[i])
-		near := distance(this, thumbnail(paths[i+1]))
-		if near < hardly || near < muchLess*min(1, distance(this, thumbnail(paths[(i+len(paths)/2)%len(paths)]))) {
+		this := thumbnail(ctx, paths[i])
+		near := distance(this, thumbnail(ctx, paths[i+1]))
+		if near < hardly || near < muchLess*min(1, distance(this, thumbnail(ctx, paths[(i+len(paths)/2)%len(paths)]))) {
 			votes++
 		}
 		if 2*votes > places {
@@ -67,8 +66,8 @@ type thumb struct {
 	means         [thumbSide * thumbSide]float64 // from 0 to 1
 }
 
-func thumbnail(path string) (t thumb) {
-	p, err := decode(path)
+func thumbnail(ctx context.Context, path string) (t thumb) {
+	p, err := decode(ctx, path)
 	if err != nil {
 		return t
 	}
@@ -90,17 +89,8 @@ func distance(a, b thumb) (mean float64) {
 	return mean
 }
 
-func decode(path string) (still.Picture, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return still.Picture{}, err
-	}
-	file := io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
-	format := still.Sniff(file)
-	if format == "" || format == still.HEIC || format == still.AVIF {
-		return still.Picture{}, errors.New("it is no frame")
-	}
-	return still.Decode(file, format, func(width, height int) error {
+func decode(ctx context.Context, path string) (still.Picture, error) {
+	return still.Read(ctx, path, func(width, height int) error {
 		if width*height > ffmpeg.MaxPixels {
 			return fmt.Errorf("the picture is over the limit of %d pixels", ffmpeg.MaxPixels)
 		}
@@ -114,7 +104,7 @@ func writeFrames(ctx context.Context, to io.Writer, paths []string) error {
 	var first still.Picture
 	var err error
 	for _, path := range paths {
-		if first, err = decode(path); err == nil {
+		if first, err = decode(ctx, path); err == nil {
 			break
 		}
 	}
@@ -130,7 +120,7 @@ func writeFrames(ctx context.Context, to io.Writer, paths []string) error {
 	for i := 0; i < len(paths) && err == nil; i++ {
 		var data []byte
 		if data, err = os.ReadFile(paths[i]); err == nil && format != still.JPEG && format != still.PNG {
-			if p, err := decode(paths[i]); err == nil {
+			if p, err := decode(ctx, paths[i]); err == nil {
 				data = greyPNG(p)
 			}
 		}

@@ -29,9 +29,9 @@ type track struct {
 }
 
 // Folder finds the fragments and the numbered frames in a folder.
-func Folder(folder *download.Folder) Download {
+func Folder(ctx context.Context, folder *download.Folder) Download {
 	d := fragments(folder)
-	d.tracks = append(d.tracks, sequences(folder)...)
+	d.tracks = append(d.tracks, sequences(ctx, folder)...)
 	return d
 }
 
@@ -92,7 +92,8 @@ func (d Download) Check() error {
 
 // Write fills a file with the joined tracks. Several become the streams of one NUT file.
 func (d Download) Write(ctx context.Context, to *os.File) error {
-	if len(d.tracks) == 1 {
+	// Frames go through ffmpeg even alone, which gives their file an index.
+	if len(d.tracks) == 1 && !d.tracks[0].frames {
 		return d.tracks[0].write(ctx, to)
 	}
 	var inputs, maps []string

@@ -32,7 +32,9 @@ func (j *videoJob) findLimits() (l limits) {
 		l.level = bitstream.HEVCLimits(s.Level, syntax["general_tier_flag"] == 1, s.PixelFormat)
 	case "mpeg1video", "mpeg2video":
 		l.stated = statedVBV(s)
-		l.constant = packets.Constant(l.stated)
+		// A disc may run at its peak rate throughout. Broadcasts and MXF leave the delay unstated at a constant rate too.
+		const unstatedDelay = 0xFFFF
+		l.constant = packets.Constant(l.stated) && (syntax["vbv_delay"] != unstatedDelay || j.Source.Format.Name != "mpeg")
 	}
 	if value, found := syntax["bit_rate_value_minus1[0]"]; found {
 		// H.264 E.2.2 and H.265 E.3.3. The encoders count in thousands.

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -61,10 +62,7 @@ func (j *videoJob) keepMPEGStructure() {
 		j.flags += "+cgop"
 		j.set("sc_threshold", "1000000000") // the encoder closes no GOP at a cut
 	}
-	data, _ := probe.Find(j.survey.first[s].SideData, probe.GOPTimecode)
-	if drops := strings.Contains(data.Timecode, ";"); data.Timecode != "" && (!drops || j.tick.Num == 1001 && j.tick.Den%30000 == 0) {
-		j.set("gop_timecode", data.Timecode)
-	}
+	j.keepGOPTimecode()
 	if profile := slices.Index([]string{"4:2:2", "High", "", "", "Main", "Simple"}, s.Profile); profile >= 0 && s.Profile != "" && s.Level > 0 {
 		j.set("profile", strconv.Itoa(profile), "level", strconv.Itoa(s.Level))
 	}
@@ -75,5 +73,22 @@ func (j *videoJob) keepMPEGStructure() {
 	}
 	if format, found := syntax["video_format"]; found && format < 5 {
 		j.set("video_format", strconv.Itoa(format), "seq_disp_ext", "always")
+	}
+}
+
+// keepGOPTimecode starts the timecode where the first GOP's header has it. ffprobe
+// gives that of the latest header, which is the second one's if the first GOP is short.
+func (j *videoJob) keepGOPTimecode() {
+	data, _ := probe.Find(j.survey.first[j.stream].SideData, probe.GOPTimecode)
+	text := data.Timecode
+	bits, parsed := j.survey.syntax[j.stream]["time_code"]
+	if parsed {
+		text = fmt.Sprintf("%02d:%02d:%02d%c%02d", bits>>19&31, bits>>13&63, bits>>6&63, ":;"[bits>>24&1], bits&63)
+	}
+	if text == "" || strings.Contains(text, ";") && (j.tick.Num != 1001 || j.tick.Den%30000 != 0) {
+		return // frames are dropped from the count only at NTSC's rates
+	}
+	if j.set("gop_timecode", text); parsed {
+		j.excuse(j.stream, probe.GOPTimecode)
 	}
 }

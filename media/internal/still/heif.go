@@ -28,8 +28,8 @@ type tile struct {
 	Top    int `json:"tile_vertical_offset"`
 }
 
-// DecodeHEIF has ffmpeg decode the primary picture of a HEIC or AVIF file.
-func DecodeHEIF(ctx context.Context, path string, format Format, check SizeCheck) (Picture, error) {
+// decodeHEIF has ffmpeg decode the primary picture of a HEIC or AVIF file.
+func decodeHEIF(ctx context.Context, path string, format Format, check SizeCheck) (Picture, error) {
 	refuse := func(err error) (Picture, error) {
 		if errors.Is(err, ffmpeg.ErrMissing) || errors.Is(err, ffmpeg.ErrDied) || strings.Contains(err.Error(), "limit") {
 			return Picture{}, err

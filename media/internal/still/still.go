@@ -2,7 +2,8 @@
 package still
 
 import (
-	"bufio"
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"image"
@@ -10,11 +11,14 @@ import (
 	"image/jpeg"
 	"image/png"
 	"io"
+	"os"
 	"strings"
 
 	"golang.org/x/image/bmp"
 	"golang.org/x/image/tiff"
 	"golang.org/x/image/webp"
+
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 // Format is a kind of picture file, under its usual name.
@@ -59,13 +63,45 @@ func (f Format) codec() codec {
 	}[f]
 }
 
-// Decode decodes a picture in any format but HEIC and AVIF.
-func Decode(file *io.SectionReader, format Format, check SizeCheck) (Picture, error) {
+// ErrOther reports a file that is not a still picture.
+var ErrOther = errors.New("it is not a still picture")
+
+// Read decodes the picture in a regular file.
+func Read(ctx context.Context, path string, check SizeCheck) (Picture, error) {
+	handle, err := os.Open(path)
+	if err != nil {
+		return Picture{}, err
+	}
+	defer handle.Close() //nolint:errcheck // it was only read
+	info, err := handle.Stat()
+	if err != nil {
+		return Picture{}, err
+	}
+	file := io.NewSectionReader(handle, 0, info.Size())
+	format := Sniff(file)
+	switch format {
+	case "":
+		return Picture{}, ErrOther
+	case HEIC, AVIF:
+		return decodeHEIF(ctx, path, format, check)
+	}
 	notes := inspect(file, format)
 	if notes.moving {
 		return Picture{}, fmt.Errorf("it is an animated %s, which cannot be read; save one frame of it, or convert it to a video", format)
 	}
-	whole := func() io.Reader { return bufio.NewReader(io.NewSectionReader(file, 0, file.Size())) }
+	p, err := decode(file, format, check)
+	if errors.Is(err, errUnsupported) {
+		if converted := convert(ctx, path, format); len(converted) > 0 {
+			p, err = decode(io.NewSectionReader(bytes.NewReader(converted), 0, int64(len(converted))), PNG, check)
+		}
+	}
+	p.Turns, p.Mirrored = orientation(notes.exif)
+	return p, err
+}
+
+func decode(file *io.SectionReader, format Format, check SizeCheck) (Picture, error) {
+	// TIFF's decoder reads at offsets, and the others buffer for themselves.
+	whole := func() io.Reader { return io.NewSectionReader(file, 0, file.Size()) }
 	header, err := format.codec().header(whole())
 	if err != nil {
 		return Picture{}, explain(format, err)
@@ -80,10 +116,21 @@ func Decode(file *io.SectionReader, format Format, check SizeCheck) (Picture, er
 	if decoded.Bounds().Empty() {
 		return Picture{}, fmt.Errorf("the %s picture has no pixels", format)
 	}
-	p := luma(decoded, format == WebP)
-	p.Turns, p.Mirrored = orientation(notes.exif)
-	return p, nil
+	return luma(decoded, format == WebP), nil
 }
+
+// convert has ffmpeg make a grey PNG of a rare kind, such as a TIFF in YCbCr. It returns nothing if that fails.
+func convert(ctx context.Context, path string, format Format) []byte {
+	out, log, err := ffmpeg.Output(ctx, "ffmpeg", append(ffmpeg.PixelLimit(), "-nostdin", "-noautorotate", "-protocol_whitelist", "file",
+		"-f", strings.ToLower(string(format))+"_pipe", "-i", ffmpeg.URL(path),
+		"-vf", "scale=out_range=full,format=gray16be", "-frames:v", "1", "-c", "png", "-compression_level", "1", "-f", "image2pipe", "-")...)
+	if err != nil || log.Errors() > 0 {
+		return nil
+	}
+	return out
+}
+
+var errUnsupported = errors.New("of a kind that cannot be read")
 
 func explain(format Format, err error) error {
 	text := strings.TrimPrefix(err.Error(), strings.ToLower(string(format))+": ")
@@ -91,7 +138,7 @@ func explain(format Format, err error) error {
 	case errors.Is(err, io.EOF) || strings.Contains(text, "EOF") || strings.Contains(text, "short") || strings.Contains(text, "not enough"):
 		return fmt.Errorf("the %s picture is cut short", format)
 	case strings.Contains(text, "unsupported"):
-		return fmt.Errorf("the %s picture is of a kind that cannot be read (%s); save it as a PNG", format, text)
+		return fmt.Errorf("the %s picture is %w (%s); save it as a PNG", format, errUnsupported, text)
 	}
 	return fmt.Errorf("the %s picture is damaged (%s)", format, text)
 }
