@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/cyclemark/cyclemark/internal/ffmpeg"
 )
 
 const greyShot = "-f lavfi -i testsrc2=s=96x64:d=0.04,format=gray,gblur,format=rgb24 "
@@ -57,6 +59,23 @@ func TestEveryFormatGivesTheSameLuma(t *testing.T) {
 	wantShown(t, plain, plain, 0.01)
 	for name := range files {
 		wantShown(t, beside(plain, name), plain, 1.5)
+	}
+}
+
+// The files were made of source.png by avifenc 0.11 and heif-enc 1.15, the last with a thumbnail.
+func TestHEIF(t *testing.T) {
+	t.Parallel()
+	plain := save(t, filepath.Join(t.TempDir(), "plain.heic.png"), load(t, "testdata/source.png"))
+	run(t, filepath.Dir(plain), "ffmpeg", "-i plain.heic.png -vf transpose=cclock grid.avif.png -vf transpose=cclock,hflip turned.avif.png")
+	version := open(t, generate(t, "a.mkv", film)).probed.Version
+	for _, name := range []string{"turned.avif", "grid.avif", "plain.heic"} {
+		path := filepath.Join("testdata", name)
+		if name == "turned.avif" || version >= ffmpeg.V7_0 {
+			wantShown(t, path, beside(plain, name+".png"), 2)
+		} else {
+			_, _, err := ReadPicture(t.Context(), path)
+			wantError(t, err, path, "need version 7")
+		}
 	}
 }
 

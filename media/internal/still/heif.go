@@ -1,6 +1,7 @@
 package still
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,12 +15,11 @@ import (
 
 // grid is ffprobe's account of a picture that is coded in tiles, as phones code theirs.
 type grid struct {
-	Width    int              `json:"width"`
-	Height   int              `json:"height"`
-	Left     int              `json:"horizontal_offset"`
-	Top      int              `json:"vertical_offset"`
-	SideData []probe.SideData `json:"side_data_list"`
-	Tiles    []tile           `json:"subcomponents"`
+	Width  int    `json:"width"`
+	Height int    `json:"height"`
+	Left   int    `json:"horizontal_offset"`
+	Top    int    `json:"vertical_offset"`
+	Tiles  []tile `json:"subcomponents"`
 }
 
 type tile struct {
@@ -34,7 +34,7 @@ func decodeHEIF(ctx context.Context, path string, format Format, check SizeCheck
 		if errors.Is(err, ffmpeg.ErrMissing) || errors.Is(err, ffmpeg.ErrDied) || strings.Contains(err.Error(), "limit") {
 			return Picture{}, err
 		}
-		return Picture{}, fmt.Errorf("the %s picture is damaged, or the installed ffmpeg cannot decode it (AVIF needs version 5.1, and HEIC 7.0)", format)
+		return Picture{}, fmt.Errorf("the %s picture is damaged, or the installed ffmpeg cannot decode it (HEIC, and AVIF in tiles, need version 7 or later)", format)
 	}
 	file, err := probe.Open(ctx, path)
 	if err != nil {
@@ -59,8 +59,19 @@ func decodeHEIF(ctx context.Context, path string, format Format, check SizeCheck
 	if len(p.Pix) != 2*p.Width*p.Height {
 		return refuse(errors.New("no whole picture"))
 	}
-	p.Turns, p.Mirrored = (&probe.Stream{SideData: g.SideData}).Orientation()
 	return p, nil
+}
+
+// heifOrientation reads the properties irot, in quarter turns anticlockwise, and then
+// imir, which flips from top to bottom or from left to right. ffmpeg 5 reports neither.
+func heifOrientation(head []byte) (turns int, mirrored bool) {
+	if _, value, _ := bytes.Cut(head, []byte("\x00\x00\x00\x09irot")); len(value) > 0 {
+		turns = -int(value[0])
+	}
+	if _, value, _ := bytes.Cut(head, []byte("\x00\x00\x00\x09imir")); len(value) > 0 {
+		turns, mirrored = turns+2*int(1-value[0]&1), true
+	}
+	return turns & 3, mirrored
 }
 
 // primary returns the largest picture, which leaves out thumbnails and gain maps.
@@ -82,7 +93,7 @@ func primary(ctx context.Context, file *probe.File) (best grid, err error) {
 		all = append(all, group.Grids...)
 	}
 	for _, s := range file.Streams {
-		all = append(all, grid{Width: s.Width, Height: s.Height, SideData: s.SideData, Tiles: []tile{{Stream: s.Index}}})
+		all = append(all, grid{Width: s.Width, Height: s.Height, Tiles: []tile{{Stream: s.Index}}})
 	}
 	unusable := func(t tile) bool {
 		return t.Stream < 0 || t.Stream >= len(file.Streams) || file.Streams[t.Stream].PixelFormat == ""

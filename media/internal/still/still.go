@@ -83,7 +83,9 @@ func Read(ctx context.Context, path string, check SizeCheck) (Picture, error) {
 	case "":
 		return Picture{}, ErrOther
 	case HEIC, AVIF:
-		return decodeHEIF(ctx, path, format, check)
+		p, err := decodeHEIF(ctx, path, format, check)
+		p.Turns, p.Mirrored = heifOrientation(read(file, 0, mostExif))
+		return p, err
 	}
 	notes := inspect(file, format)
 	if notes.moving {
