@@ -126,7 +126,7 @@ func (t *streamMarker) outcome() Stream {
 	case c.Carried == 0:
 		s.Status, s.Reason = Blank, "it is "+blank
 	case c.Carried < c.Needed:
-		s.Status, s.Reason = Blank, "it is "+blank+", but for less than the "+least+" that this payload needs"
+		s.Status, s.Reason = Blank, "it is "+blank+", and what is not lasts less than the "+least+" that this payload needs"
 	}
 	return s
 }
