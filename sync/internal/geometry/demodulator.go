@@ -14,9 +14,11 @@ type field struct {
 	conjugate bool // im is to be negated
 }
 
-// The clip's centre is looked for up to maxShift cells from the source's.
+// The clip's centre is looked for up to maxShift cells from the source's. Most crops
+// stay within nearShift.
 const (
 	maxShift     = 150
+	nearShift    = 60
 	shiftStep    = 1.25
 	shiftPoints  = int(2*maxShift/shiftStep) + 1
 	translations = float64(shiftPoints * shiftPoints)
@@ -27,7 +29,7 @@ type demodulator struct {
 	grid           video.Grid
 	down           dsp.Matrix // a cosine row and a sine row for each wave
 	re, im, across dsp.Matrix
-	shifts         dsp.Matrix // made when first needed
+	shifts         []float32
 }
 
 func newDemodulator(g video.Grid) *demodulator {
@@ -90,82 +92,40 @@ func power(values ...complex128) float64 {
 	return sum
 }
 
-// locate gives the view the translation at which the waves agree best.
-func (p *demodulator) locate(v video.View, amplitudes []complex128, waves []video.Wave) (_ video.View, coherence float64) {
-	if p.shifts.Data == nil {
-		p.shifts = dsp.NewMatrix(shiftPoints, 2*shiftPoints)
-	}
+// locate gives the view the likeliest translation within reach, and returns its prior too.
+func (p *demodulator) locate(v video.View, amplitudes []complex128, waves []video.Wave, reach float64) (_ fit, prior float64) {
+	// Half of all edits keep the centre. The rest is spread over translations some 3 cells apart.
+	const centredPrior, nearPrior, farPrior = -0.7, -8.5, -11.5
+	v.X, v.Y = 0, 0
+	centred, points := fitOf(v, amplitudes, waves), int(2*reach/shiftStep)+1
 	// One real product gives the sums' real parts, with their imaginary parts
 	// to the right.
-	down, across := dsp.NewMatrix(2*len(waves), shiftPoints), dsp.NewMatrix(2*len(waves), 2*shiftPoints)
+	down, across := dsp.NewMatrix(2*len(waves), points), dsp.NewMatrix(2*len(waves), 2*points)
 	const perStep = -math.Pi / video.TileCells * shiftStep
 	for k, w := range waves {
 		phasor(down.Row(2*k), down.Row(2*k+1), 1, perStep*w.V)
 		start := amplitudes[k] * cmplx.Rect(1, -w.Phase)
-		phasor(across.Row(2 * k)[:shiftPoints], across.Row(2 * k)[shiftPoints:], start, perStep*w.U)
-		phasor(across.Row(2*k + 1)[:shiftPoints], across.Row(2*k + 1)[shiftPoints:], 1i*start, perStep*w.U)
+		phasor(across.Row(2 * k)[:points], across.Row(2 * k)[points:], start, perStep*w.U)
+		phasor(across.Row(2*k + 1)[:points], across.Row(2*k + 1)[points:], 1i*start, perStep*w.U)
 	}
-	dsp.MatMul(p.shifts, down.Transposed(), across)
+	p.shifts = dsp.Resized(p.shifts, 2*points*points)
+	sums := dsp.Matrix{Rows: points, Cols: 2 * points, Stride: 2 * points, Data: p.shifts}
+	dsp.MatMul(sums, down.Transposed(), across)
 	var best float32
-	for y := range shiftPoints {
-		row := p.shifts.Row(y)
-		for x, im := range row[shiftPoints:] {
+	for y := range points {
+		row := sums.Row(y)
+		for x, im := range row[points:] {
 			if strength := row[x]*row[x] + im*im; strength > best {
-				best, v.X, v.Y = strength, shiftStep*video.Centred(x, shiftPoints), shiftStep*video.Centred(y, shiftPoints)
+				best, v.X, v.Y = strength, shiftStep*video.Centred(x, points), shiftStep*video.Centred(y, points)
 			}
 		}
 	}
-	f := refineShift(v, amplitudes, waves)
-	return f.view, f.coherence
-}
-
-// fit is a view and how well the pilot agrees with it.
-type fit struct {
-	view                video.View
-	strength, coherence float64
-}
-
-// refineShift moves the view to the nearest best translation.
-func refineShift(v video.View, amplitudes []complex128, waves []video.Wave) fit {
-	strength := ascend([]*float64{&v.X, &v.Y}, 0.5, 0.03, func() float64 { return power(aligned(v, amplitudes, waves)) })
-	return fit{v, strength, strength / power(amplitudes...)}
-}
-
-// refine adjusts all six terms of the view until the pilot is strongest.
-func (p *demodulator) refine(f field, v video.View, waves []video.Wave) fit {
-	best := fit{view: v}
-	ascend([]*float64{&v.XX, &v.YY, &v.XY, &v.YX}, shapeStep/2, shapeStep/40, func() float64 {
-		v.X, v.Y = best.view.X, best.view.Y
-		tried := refineShift(v, p.amplitudes(f, v, waves), waves)
-		if tried.strength > best.strength {
-			best = tried
-		}
-		return tried.strength
-	})
-	return best
-}
-
-// ascend is coordinate ascent. It changes the terms, one at a time and by ever smaller steps, while that
-// raises the height. It returns the height reached.
-func ascend(terms []*float64, step, leastStep float64, height func() float64) float64 {
-	const maxRounds = 24
-	best := height()
-	for round := 0; step >= leastStep && round < maxRounds; round++ {
-		before := best
-		for _, term := range terms {
-			start := *term
-			for _, direction := range []float64{1, -1} {
-				*term = start + direction*step
-				if h := height(); h > best {
-					best = h
-					break
-				}
-				*term = start
-			}
-		}
-		if best == before {
-			step /= 2
-		}
+	shifted, prior := refineShift(v, amplitudes, waves), nearPrior
+	if max(math.Abs(v.X), math.Abs(v.Y)) > nearShift {
+		prior = farPrior
 	}
-	return best
+	if centred.strength+centredPrior > shifted.strength+prior {
+		return centred, centredPrior
+	}
+	return shifted, prior
 }

@@ -3,14 +3,16 @@
 //
 // The pilot is a few plane waves that all turn at one rate, so it is a few
 // peaks in the power spectrum of the residuals, wherever the picture was cut.
-// The search first lays every scale, angle and mirror image over those peaks,
-// at the cost of one look-up a wave. For the best, the waves' phases then give
-// the translation and tell a true view from chance.
+// Acquisition has two stages. The noncoherent one lays every scale, angle and
+// mirror image over those peaks, at the cost of one look-up a wave. For the likeliest,
+// the coherent one takes the translation from the waves' phases, and tells a true view
+// from chance. Both rank by likelihood times prior, so a common edit needs less of the pilot.
 package geometry
 
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
 	"github.com/cyclemark/cyclemark/internal/dsp"
@@ -31,42 +33,31 @@ func NewSearcher(s *video.Signals, g video.Grid) *Searcher {
 	return &Searcher{signals: s, grid: g, demodulator: newDemodulator(g)}
 }
 
-// Found is a view under which the pilot is present.
+// Found is the view under which the pilot is likeliest.
 type Found struct {
 	View video.View
 	// Tried is the number of views and rates that it was picked from.
 	Tried float64
+	// Odds is the logarithm of the odds that the pilot is there. Noise gives about 0.
+	Odds float64
 }
 
-// rates are the turns a frame at which one pass looks for the pilot.
-type rates [dsp.RunLength]float64
+// Odds at which a view is worth refining, is believed, and may end the search.
+const promisingOdds, believedOdds, sureOdds = -2, 7, 15
 
-// commonRates are those of the usual holds, conversions and speeds.
-func commonRates() rates {
-	// In symbols a frame. A held symbol turns in steps, which have overtones
-	// at 1±6j times the rate; the second line has the strongest of those.
-	r := rates{
-		1, 1. / 2, 2, 1. / 3, 1. / 4, 1. / 8, 5. / 4, 4. / 5, 6. / 5, 5. / 6, 25. / 24, 24. / 25, 2. / 5, 5. / 12, 3. / 5, 12. / 25, 3. / 2, 3. / 4, 11. / 10,
-		5. / 2, 5. / 3, 7. / 3, 7. / 4, 11. / 4, 5. / 8, 7. / 8, 11. / 8, 7. / 5, 35. / 16, 25. / 16, 21. / 10, 35. / 24,
-	}
-	for i := range r {
-		r[i] /= video.PilotPeriod
-	}
-	return r
+// pass is one look for the pilot.
+type pass struct {
+	frames   dsp.Matrix
+	rates    rates
+	families []family
+	// candidates is how many views of a family go on to the coherent stage, at 0.3 ms each.
+	candidates int
 }
 
-// evenRates are spaced evenly above low, up to high.
-func evenRates(low, high float64) rates {
-	var r rates
-	for i := range r {
-		r[i] = low + (high-low)*float64(i+1)/float64(len(r))
-	}
-	return r
-}
-
-// Search looks for the pilot in residuals, one frame a row, cheapest first.
-// With compound set it also tries a rotation and a change of shape together.
-func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (Found, bool) {
+// Search looks for the pilot in residuals, one frame a row, cheapest first. With compound
+// set it also tries a rotation and a change of shape together. The best view is returned
+// even if it is not believed, as the symbols may yet bear it out.
+func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (best Found, believed bool) {
 	if s.spectrum == nil {
 		s.turned, s.spectrum = dsp.NewMatrix(2*len(rates{}), residuals.Cols), newSpectrum(s.grid)
 	}
@@ -74,35 +65,36 @@ func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (Found, bool) {
 		frames = min(frames, residuals.Rows)
 		return residuals.Part((residuals.Rows-frames)/2, 0, frames, residuals.Cols)
 	}
+	simple := []family{simpleShapes}
+	all := simple
+	if compound {
+		all = []family{simpleShapes, compoundShapes}
+	}
 	// A pass over even rates may span only as many frames as keep their phase
 	// between two of them. The short pass also copes with a wandering rate.
 	const fastest = 0.42
-	passes := []struct {
-		frames   dsp.Matrix
-		rates    rates
-		compound bool
-	}{
-		{residuals, commonRates(), compound},
-		{middle(112), evenRates(0, fastest/2), false},
-		{middle(112), evenRates(fastest/2, fastest), false},
-		{middle(32), evenRates(0, fastest), compound},
-	}
-	var tried float64
-	for _, pass := range passes {
-		s.turn(pass.frames, pass.rates)
-		families := []family{simpleShapes}
-		if pass.compound {
-			families = append(families, compoundShapes)
-		}
-		for _, shapes := range families {
-			candidates, count := s.spectrum.scan(&s.signals.Pilot, shapes)
-			tried += count
-			if view, ok := s.confirm(candidates); ok {
-				return Found{view, tried * translations}, true
+	best.Odds = math.Inf(-1)
+	for _, p := range []pass{
+		{residuals, commonRates(), all, 64},
+		{middle(112), evenRates(0, fastest/2), simple, 16},
+		{middle(112), evenRates(fastest/2, fastest), simple, 16},
+		{middle(32), evenRates(0, fastest), all, 8},
+	} {
+		s.turn(p.frames, p.rates)
+		for _, shapes := range p.families {
+			candidates, count := s.spectrum.scan(&s.signals.Pilot, shapes, &p.rates, p.candidates)
+			best.Tried += count * translations
+			f, odds := s.confirm(candidates, &p.rates, best.Odds)
+			if odds > best.Odds {
+				best.View, best.Odds = f.view, odds
+			}
+			// A strong pilot also shows under a view that is only partly right, but in few waves.
+			if odds >= sureOdds && f.coherence > video.PilotWaves/2 {
+				return best, true
 			}
 		}
 	}
-	return Found{}, false
+	return best, best.Odds >= believedOdds
 }
 
 // turn sums the frames at each rate, and takes the power spectra of the sums.
@@ -110,7 +102,7 @@ func (s *Searcher) turn(frames dsp.Matrix, r rates) {
 	weights := dsp.NewMatrix(s.turned.Rows, frames.Rows)
 	for i, rate := range r {
 		for t := range frames.Rows {
-			sin, cos := math.Sincos(-2 * math.Pi * rate * float64(t))
+			sin, cos := math.Sincos(-2 * math.Pi * rate.turns * float64(t))
 			weights.Row(2 * i)[t], weights.Row(2*i + 1)[t] = float32(cos), float32(sin)
 		}
 	}
@@ -126,37 +118,40 @@ func (s *Searcher) fieldAt(m dsp.Matrix, i int) field {
 	return field{re: shape(m.Row(2 * i)), im: shape(m.Row(2*i + 1))}
 }
 
-// Coherence is how many of the pilot's waves, in effect, agree in phase. Noise
-// reaches about 12 at its best translation.
-const (
-	promisingCoherence = 12.5
-	trueCoherence      = 17
-)
-
-// confirm returns the best of the candidates whose phases agree.
-func (s *Searcher) confirm(candidates []candidate) (video.View, bool) {
-	var best fit
-	for _, c := range candidates {
-		f := s.fieldAt(s.turned, c.rate)
-		amplitudes := s.demodulator.amplitudes(f, c.view, s.signals.Pilot[:])
-		// An overtone may turn backwards, which looks like the picture upside
-		// down and with its phases negated.
-		for range 2 {
-			view, coherence := s.demodulator.locate(c.view, amplitudes, s.signals.Pilot[:])
-			if coherence >= promisingCoherence {
-				if refined := s.demodulator.refine(f, view, s.signals.Pilot[:]); refined.coherence > best.coherence {
-					best = refined
-				}
-			}
-			f.conjugate = true
-			c.view = c.view.After(video.View{XX: -1, YY: -1})
-			for k, a := range amplitudes {
-				amplitudes[k] = cmplx.Conj(a)
+// confirm returns the candidate whose phases agree best, and its odds. It is refined if
+// that may lift it above toBeat.
+func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (best fit, odds float64) {
+	// Only the first few are sought at every translation, and backwards.
+	const thorough, backwardsPrior = 6, -2
+	var chosen fitter
+	odds = math.Inf(-1)
+	for rank, c := range candidates {
+		f := fitter{demodulator: s.demodulator, field: s.fieldAt(s.turned, c.rate), waves: s.signals.Pilot[:]}
+		amplitudes := f.whiten(c.view, s.spectrum.noiseAt(&s.signals.Pilot, c.view, c.rate))
+		try := func(view video.View, reach, prior float64) {
+			located, shiftPrior := s.demodulator.locate(view, amplitudes, f.waves, reach)
+			if o := located.strength + prior + shiftPrior + orientationPrior(view) + r[c.rate].prior; o > odds {
+				best, odds, chosen = located, o, f
 			}
 		}
-		if best.coherence > video.PilotWaves*3/4 {
-			break
+		if rank >= thorough {
+			try(c.view, nearShift, c.prior)
+			continue
 		}
+		try(c.view, maxShift, c.prior)
+		// A pilot that turns backwards, as some overtones do too, looks like the
+		// picture upside down and with its phases negated.
+		f.field.conjugate, amplitudes = true, slices.Clone(amplitudes)
+		for k, a := range amplitudes {
+			amplitudes[k] = cmplx.Conj(a)
+		}
+		try(c.view.After(video.View{XX: -1, YY: -1}), maxShift, c.prior+backwardsPrior)
 	}
-	return best.view, best.coherence >= trueCoherence
+	if odds < promisingOdds || odds < toBeat/2 {
+		return best, odds
+	}
+	// Refining gains about this many nats on noise.
+	const overfit = 1.5
+	refined := chosen.refine(best.view)
+	return refined, odds + max(0, refined.strength-best.strength-overfit)
 }

@@ -1,7 +1,6 @@
 package geometry
 
 import (
-	"cmp"
 	"math"
 	"runtime"
 	"slices"
@@ -15,12 +14,12 @@ const (
 	// reach is the highest frequency kept, as a share of the grid's limit.
 	reach = 0.75
 	// noisePower is the table's value for a bin as strong as its surroundings.
-	// Bytes cap a bin at 12 times that, so one ridge of footage cannot win.
-	noisePower = 20
+	// Bytes cap a bin at 7 times that, so one ridge of footage cannot win.
+	noisePower = 36
 	// maxWorkspaces bounds the memory that is spent on using more cores.
 	maxWorkspaces = 4
-	// keptCandidates is how many views a scan passes on.
-	keptCandidates = 6
+	// noiseStep is the bins from one kept value of the noise to the next.
+	noiseStep = 4
 )
 
 // spectrum holds the power spectrum at each of a pass's rates, relative to the
@@ -32,6 +31,7 @@ type spectrum struct {
 	// table runs by quadrant, row, column and rate, and ends with one run of
 	// plain noise for the waves that fall outside.
 	table      []uint8
+	noise      [dsp.RunLength][4]dsp.Matrix // the local mean power, by rate and quadrant
 	workspaces []workspace
 }
 
@@ -56,6 +56,9 @@ func newSpectrum(g video.Grid) *spectrum {
 	s := &spectrum{grid: g, down: trig(g.Rows), across: trig(g.Cols).Transposed()}
 	s.rows, s.cols = s.down.Rows/2, s.across.Cols/2
 	s.table = slices.Repeat([]uint8{noisePower}, (4*s.rows*s.cols+1)*dsp.RunLength)
+	for i := range 4 * dsp.RunLength {
+		s.noise[i/4][i%4] = dsp.NewMatrix(s.rows/noiseStep, s.cols/noiseStep)
+	}
 	for range min(runtime.GOMAXPROCS(0), maxWorkspaces) {
 		re, power := dsp.NewMatrix(2*s.rows, 2*s.cols), dsp.NewMatrix(s.rows, s.cols)
 		s.workspaces = append(s.workspaces, workspace{
@@ -97,6 +100,13 @@ func (s *spectrum) set(rate int, f field, b *workspace) {
 		dsp.MulAdd(power, b.spare.Data, b.spare.Data)
 		dsp.Affine(b.mean.Data, power, 1, 1e-20)
 		dsp.Blur(b.mean, b.spare, 4)
+		noise := s.noise[rate][quadrant]
+		for r := range noise.Rows {
+			from, to := b.mean.Row(r*noiseStep+noiseStep/2), noise.Row(r)
+			for c := range to {
+				to[c] = from[c*noiseStep+noiseStep/2]
+			}
+		}
 		dsp.Div(power, power, b.mean.Data)
 		dsp.Clamp(power, power, noisePower, 0.5, 0, math.MaxUint8)
 		table := s.table[quadrant*len(power)*dsp.RunLength+rate:]
@@ -106,58 +116,6 @@ func (s *spectrum) set(rate int, f field, b *workspace) {
 	}
 }
 
-// candidate is a view, still without its translation, that lays the pilot's
-// waves on strong bins.
-type candidate struct {
-	view  video.View
-	rate  int
-	score uint16
-}
-
-// scan returns the best few distinct views of a family in any of the eight
-// orientations, and how many views and rates it tried.
-func (s *spectrum) scan(pilot *[video.PilotWaves]video.Wave, shapes family) (best []candidate, tried float64) {
-	upright := orientations()
-	found, counts := make([][]candidate, len(upright)), make([]float64, len(upright))
-	crash.Spread(len(upright), func(i int) { found[i], counts[i] = s.scanOrientation(pilot, shapes, upright[i]) })
-	for _, count := range counts {
-		tried += count
-	}
-	best = slices.Concat(found...)
-	slices.SortStableFunc(best, bestFirst)
-	return best[:min(len(best), keptCandidates)], tried
-}
-
-func bestFirst(a, b candidate) int { return cmp.Compare(b.score, a.score) }
-
-func (s *spectrum) scanOrientation(pilot *[video.PilotWaves]video.Wave, shapes family, orientation video.View) (best []candidate, tried float64) {
-	// Noise gives noisePower a wave, with a deviation of a sixth of that.
-	bar := uint16(1.7 * noisePower * video.PilotWaves)
-	var sums [dsp.RunLength]uint16
-	var offsets [video.PilotWaves]int32
-	for shape := range shapes {
-		view := orientation.After(shape)
-		s.locate(&offsets, pilot, view)
-		tried += dsp.RunLength
-		score := dsp.SumRuns(&sums, s.table, offsets[:])
-		if score <= bar {
-			continue
-		}
-		c := candidate{view, slices.Index(sums[:], score), score}
-		twin := slices.IndexFunc(best, func(b candidate) bool { return alike(b.view, view) })
-		if twin < 0 {
-			best = append(best, c)
-		} else if score > best[twin].score {
-			best[twin] = c
-		}
-		slices.SortFunc(best, bestFirst)
-		if len(best) > keptCandidates {
-			bar, best = best[keptCandidates].score, best[:keptCandidates]
-		}
-	}
-	return best, tried
-}
-
 // locate sets offsets to the places of the waves in the table.
 func (s *spectrum) locate(offsets *[video.PilotWaves]int32, pilot *[video.PilotWaves]video.Wave, v video.View) {
 	perCol, perRow := float64(s.grid.Cols)/video.TileCells, float64(s.grid.Rows)/video.TileCells
@@ -165,9 +123,8 @@ func (s *spectrum) locate(offsets *[video.PilotWaves]int32, pilot *[video.PilotW
 	for k := range pilot {
 		w := &pilot[k]
 		x, y := w.U*xx+w.V*yx, w.U*xy+w.V*yy
-		quadrant := int(math.Float64bits(x)>>63 | math.Float64bits(y)>>63<<1)
 		col, row := int(math.Abs(x)+0.5), int(math.Abs(y)+0.5)
-		bin := (quadrant*s.rows+row)*s.cols + col
+		bin := (quadrantOf(x, y)*s.rows+row)*s.cols + col
 		if col >= s.cols || row >= s.rows {
 			bin = 4 * s.rows * s.cols
 		}
@@ -175,7 +132,16 @@ func (s *spectrum) locate(offsets *[video.PilotWaves]int32, pilot *[video.PilotW
 	}
 }
 
-// alike reports whether two views differ by less than refinement can mend.
-func alike(a, b video.View) bool {
-	return max(math.Abs(a.XX-b.XX), math.Abs(a.XY-b.XY), math.Abs(a.YX-b.YX), math.Abs(a.YY-b.YY)) < 3*shapeStep
+// noiseAt returns the noise's power at each wave.
+func (s *spectrum) noiseAt(pilot *[video.PilotWaves]video.Wave, v video.View, rate int) []float64 {
+	noise := make([]float64, len(pilot))
+	for k, w := range pilot {
+		kx, ky, _ := v.Wave(w)
+		m := s.noise[rate][quadrantOf(kx, ky)]
+		col, row := int(math.Abs(kx)/math.Pi*float64(s.grid.Cols)), int(math.Abs(ky)/math.Pi*float64(s.grid.Rows))
+		noise[k] = float64(m.Row(min(row/noiseStep, m.Rows-1))[min(col/noiseStep, m.Cols-1)])
+	}
+	return noise
 }
+
+func quadrantOf(x, y float64) int { return int(math.Float64bits(x)>>63 | math.Float64bits(y)>>63<<1) }

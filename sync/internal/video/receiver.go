@@ -109,15 +109,24 @@ func (v *receiver) searchViews(frames span, long bool) {
 		}
 		// The costliest pass is left out of most searches of a long unmarked run.
 		v.searches++
-		found, ok := v.geometry.Search(v.history.residualsOf(gap), v.searches <= 2 || long || v.finished)
-		if !ok || slices.ContainsFunc(v.branches, func(t *branch) bool { return v.sameView(t.view, found.View) }) {
+		found, believed := v.geometry.Search(v.history.residualsOf(gap), v.searches <= 2 || long || v.finished)
+		// Noise reaches these odds now and then, but a reading costs far less than the search did.
+		const worthReading = 0
+		if found.Odds < worthReading || slices.ContainsFunc(v.branches, func(t *branch) bool { return v.sameView(t.view, found.View) }) {
 			continue
 		}
 		t := v.newBranch(found)
-		v.keep(t)
+		if believed {
+			v.keep(t)
+		}
 		// Take in the neighbours too: a stretch may begin before the gap does.
-		if v.read(t, span{max(gap.first-overlap, t.first), min(gap.end+overlap, v.history.end)}) &&
-			!slices.Contains(v.history.gaps(gap, 1), gap) {
+		if !v.read(t, span{max(gap.first-overlap, t.first), min(gap.end+overlap, v.history.end)}) {
+			continue
+		}
+		if !believed {
+			v.keep(t)
+		}
+		if !slices.Contains(v.history.gaps(gap, 1), gap) {
 			v.searchViews(gap, false)
 		}
 	}

@@ -3,7 +3,7 @@
 // Each frame is shrunk, has the footage cancelled, and is correlated under a few
 // views. From time to time the latest frames are gathered into symbols by the
 // likely clocks and given to the judge. What stays unexplained is searched for
-// another view, and then for a window that the film plays in.
+// a window that the film plays in, and for another view.
 package video
 
 import (
@@ -111,7 +111,7 @@ func (s *Searcher) receivers() []*receiver {
 }
 
 // look tries to explain the latest frames, cheapest first: by the views in hand,
-// by a new view of the whole picture, and in a window.
+// as the whole of a window, and by a new view of the picture or of a window.
 func (s *Searcher) look() {
 	for _, v := range s.receivers() {
 		v.readLatest()
@@ -119,6 +119,7 @@ func (s *Searcher) look() {
 	// The early looks are for untouched clips; a search needs more frames.
 	end := s.whole.history.end
 	if end >= lookEvery/2 || s.finished {
+		s.openWindows()
 		s.whole.searchLatest()
 		s.searchWindows()
 	}

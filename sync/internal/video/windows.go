@@ -33,9 +33,9 @@ func (s *Searcher) addToWindows(f media.Frame) {
 	}
 }
 
-// searchWindows looks for the film in rectangles of the frames that are still
-// unexplained: first as a whole picture in each, and then under any view.
-func (s *Searcher) searchWindows() {
+// openWindows finds rectangles in the frames that are still unexplained, and reads
+// each as if the whole film played in it.
+func (s *Searcher) openWindows() {
 	end := s.whole.history.end
 	frames := span{max(s.explainedEnd, s.copies.first), end}
 	open := func() bool { return !s.answered() && end-s.explainedEnd >= shortestSearch }
@@ -53,6 +53,10 @@ func (s *Searcher) searchWindows() {
 			w.readLatest()
 		}
 	}
+}
+
+// searchWindows looks for a film that is cropped, turned or mirrored within a window.
+func (s *Searcher) searchWindows() {
 	for _, w := range s.windows {
 		// A view seldom changes within a window, so few searches are spent on one.
 		if w.searches < 2 || w.long {
