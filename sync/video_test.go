@@ -70,6 +70,10 @@ func (s filmFixture) copyFor(t *testing.T, hex string, hold int) string {
 
 // leak runs the inputs through a filter graph and x264, and reads all of it.
 func (s filmFixture) leak(t *testing.T, graph string, inputs ...string) []Find {
+	return s.read(t, edited(t, graph, inputs...), Options{All: true})
+}
+
+func edited(t *testing.T, graph string, inputs ...string) string {
 	args, out := []string{"-v", "error"}, filepath.Join(t.TempDir(), "leak.mp4")
 	for _, in := range inputs {
 		args = append(args, "-i", in)
@@ -78,8 +82,12 @@ func (s filmFixture) leak(t *testing.T, graph string, inputs ...string) []Find {
 	if said, err := exec.CommandContext(t.Context(), "ffmpeg", args...).CombinedOutput(); err != nil {
 		t.Fatalf("ffmpeg %v: %v: %s", args, err, said)
 	}
-	f, stream := openFilm(t, out)
-	search := must(NewVideo((*Scheme)(s.scheme), stream.Picture, Options{All: true}))
+	return out
+}
+
+func (s filmFixture) read(t *testing.T, path string, o Options) []Find {
+	f, stream := openFilm(t, path)
+	search := must(NewVideo((*Scheme)(s.scheme), stream.Picture, o))
 	if err := f.Read(t.Context(), media.ReadOptions{Video: map[string]func(media.Frame) bool{stream.Name: search.searcher.Add}}); err != nil {
 		t.Fatal(err)
 	}
@@ -94,6 +102,9 @@ func frames(first, count int) string {
 func expectStretch(t *testing.T, f Find, hex string, start, end, sourceStart, slack float64) {
 	t.Helper()
 	place := f.SourceStart - (f.Start-start)*pace(f.Edit)
+	if f.Edit.Reversed {
+		place = f.SourceStart + (f.Start-start)*pace(f.Edit)
+	}
 	if !strings.HasSuffix(f.Payload.String(), hex) || f.LogFalseAlarm > math.Log(1e-9) ||
 		math.Abs(f.Start-start) > 0.25 || math.Abs(f.End-end) > 0.25 || math.Abs(place-sourceStart) > slack {
 		t.Errorf("got %+v, want %s from %.2f to %.2f s, at %.3f s of the source", f, hex, start, end, sourceStart)
@@ -129,6 +140,7 @@ func TestVideoEditsAreReadAndNamed(t *testing.T) {
 		{1, 60, "setpts=PTS*2,fps=30", 4, "played at 0.5 times"},
 		{1, 90, "setpts=PTS/2,fps=30", 1.5, "played at 2 times"},
 		{1, 90, `select=not(eq(n\,20)+eq(n\,31)+eq(n\,70)),setpts=N/30/TB`, 2.9, "3 frames lost"},
+		{1, 60, "scale=720:480,telecine,yadif=1", 2, "converted to 75 frames a second"},
 		{4, 120, "null", 4, ""},
 		{4, 150, "crop=iw*.8:ih*.8:0:0,fps=25", 5, "cropped to 80%, converted to 25 frames a second"},
 	} {

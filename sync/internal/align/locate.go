@@ -34,6 +34,7 @@ type query struct {
 	leak       *pyramid
 	thumbnails thumbnails
 	bestGuess  float32
+	windows    *windowSearch // nil for all but the first and the middle query
 	// The leak's detail under the anchor's homography.
 	picture, mask dsp.Matrix
 }
@@ -65,6 +66,11 @@ func (a *Aligner) NewLocator(frames []Frame, hints ...Homography) *Locator {
 		p.time = frames[p.Frame].Time
 		p.leak.unpack(frames[p.Frame], fineLevel)
 		p.thumbnails = newThumbnails(a.fitter, p.leak, all)
+		if i%2 == 0 {
+			const largest = 0.35 // of the leak's area; the guesses cover the rest
+			aspect := float64(a.leakGrid.Cols) / float64(a.leakGrid.Rows)
+			p.windows = newWindowSearch(newMipmap(p.leak.levels[fineLevel]), aspect, a.original.levels[matchLevel], largest)
+		}
 		l.matcher.Learn(p.leak.levels[fineLevel])
 		l.queries = append(l.queries, p)
 	}
@@ -113,6 +119,7 @@ func (l *Locator) Add(f media.Frame) (done bool) {
 		l.keyTime = f.Time
 		copy(l.key.Data, thumb.Data)
 		l.searchFeatures(f.Time)
+		l.searchWindows(f.Time)
 		l.searchGuesses(f.Time)
 	}
 	return l.settled(f.Time)
@@ -126,6 +133,21 @@ func (l *Locator) searchFeatures(time float64) {
 	l.featuresTime = time
 	for _, found := range l.matcher.Match(l.original.levels[fineLevel]) {
 		l.try(l.queries[found.Picture], found.H, roughLevel, time)
+	}
+}
+
+// searchWindows seeks the frame as a small part of the leak, until a sure match is in hand.
+func (l *Locator) searchWindows(time float64) {
+	const guesses, leastCorrelation = 2, 0.3
+	for _, p := range l.queries {
+		if p.windows == nil || slices.MaxFunc(l.queries, byCorrelation).Correlation > certain {
+			continue
+		}
+		for _, w := range p.windows.best(l.original.levels[matchLevel], guesses) {
+			if w.correlation > leastCorrelation {
+				l.try(p, w.homography(), roughLevel, time)
+			}
+		}
 	}
 }
 
@@ -168,15 +190,19 @@ func (l *Locator) try(p *query, h Homography, level int, time float64) {
 }
 
 // agreeing counts the matching queries that lie in the original as far from p as
-// they do in the leak, p among them.
-func (l *Locator) agreeing(p *query) (count int) {
+// they do in the leak, p among them. The leak may play backwards.
+func (l *Locator) agreeing(p *query) (most int) {
 	const slack = 0.25 // seconds
-	for _, other := range l.queries {
-		if other.Correlation > matching && math.Abs(other.Time-p.Time-(other.time-p.time)) < slack {
-			count++
+	for _, direction := range []float64{1, -1} {
+		count := 0
+		for _, other := range l.queries {
+			if other.Correlation > matching && math.Abs(other.Time-p.Time-direction*(other.time-p.time)) < slack {
+				count++
+			}
 		}
+		most = max(most, count)
 	}
-	return count
+	return most
 }
 
 // settled reports whether every query is surely found, some time ago. Probes
@@ -184,7 +210,7 @@ func (l *Locator) agreeing(p *query) (count int) {
 func (l *Locator) settled(time float64) bool {
 	const wait, leastSpan = 2, 2 // seconds
 	last := l.queries[len(l.queries)-1]
-	return time > last.Time+wait && last.time > l.queries[0].time+leastSpan &&
+	return time > max(last.Time, l.queries[0].Time)+wait && last.time > l.queries[0].time+leastSpan &&
 		l.agreeing(last) == len(l.queries) && slices.MinFunc(l.queries, byCorrelation).Correlation > certain
 }
 

@@ -23,11 +23,12 @@ type Run struct {
 	Placements []Placement
 }
 
-// registration follows a leak along a excerpt.
+// registration follows a leak along an excerpt.
 type registration struct {
 	*Aligner
 	frames, excerpt []Frame
 	rate            float64 // the excerpt's frames a second
+	direction       float64 // −1 if the leak plays backwards
 	// Frame i of the excerpt is described in entry i modulo the size.
 	cache [16]struct {
 		frame int // plus 1
@@ -43,6 +44,7 @@ func (a *Aligner) Register(frames, excerpt []Frame, rate float64, anchor Anchor)
 	}
 	t := &registration{Aligner: a, frames: frames, excerpt: excerpt, rate: rate}
 	start := t.polish(anchor)
+	t.direction = t.likelierDirection(anchor.Frame, start)
 	before := t.follow(anchor.Frame, start, -1)
 	slices.Reverse(before)
 	run := Run{anchor.Frame - len(before), slices.Concat(before, []Placement{start}, t.follow(anchor.Frame, start, 1))}
@@ -78,11 +80,31 @@ func (t *registration) polish(anchor Anchor) Placement {
 	return t.place(best.H, best.Position)
 }
 
+// likelierDirection returns −1 if the frames around the one that is placed at start
+// fit the excerpt clearly better backwards, and else 1.
+func (t *registration) likelierDirection(from int, start Placement) float64 {
+	const clearly, leastMisfit = 0.8, 0.01
+	var forwards, backwards float64
+	for _, offset := range []int{-12, -6, 6, 12} {
+		i := min(max(from+offset, 0), len(t.frames)-1)
+		t.leak.unpack(t.frames[i], fineLevel)
+		misfit := func(direction float64) float64 {
+			expected := start.Position + direction*(t.frames[i].Time-t.frames[from].Time)*t.rate
+			return 1 + leastMisfit - t.place(start.H, min(max(expected, 0), float64(len(t.excerpt)-1))).Correlation
+		}
+		forwards, backwards = forwards+misfit(1), backwards+misfit(-1)
+	}
+	if backwards < clearly*forwards {
+		return -1
+	}
+	return 1
+}
+
 // follow places the frames after or before the one that is placed at start.
 func (t *registration) follow(from int, start Placement, step int) []Placement {
 	const lost, patience = 0.42, 1.5 // a correlation, and seconds: a fade through black is bridged
 	var placed []Placement
-	good, last, lastTime, speed := 0, start, t.frames[from].Time, 1.0
+	good, last, lastTime, speed := 0, start, t.frames[from].Time, t.direction
 	for i := from + step; i >= 0 && i < len(t.frames) && math.Abs(t.frames[i].Time-lastTime) < patience; i += step {
 		time := t.frames[i].Time
 		expected := last.Position + (time-lastTime)*t.rate*speed
@@ -100,7 +122,7 @@ func (t *registration) follow(from int, start Placement, step int) []Placement {
 		good, last, lastTime = len(placed), p, time
 		// The source's own speed counts as much as half a second of the clip.
 		prior := 0.5 * float64(step)
-		speed = ((p.Position-start.Position)/t.rate + prior) / (time - t.frames[from].Time + prior)
+		speed = ((p.Position-start.Position)/t.rate + t.direction*prior) / (time - t.frames[from].Time + prior)
 	}
 	return placed[:good]
 }

@@ -81,7 +81,7 @@ func NewStill(original, shown media.Picture, luma media.Plane) *Still {
 	if shown.Turns&1 == 1 {
 		aspect = 1 / aspect
 	}
-	s.search = newWindowSearch(s.picture, aspect, s.frame[1])
+	s.search = newWindowSearch(s.picture, aspect, s.frame[1], math.Inf(1))
 	return s
 }
 

@@ -53,8 +53,9 @@ type windowSize struct {
 }
 
 // newWindowSearch prepares a picture. original has the shape of the frames to come,
-// with square points, and aspect is the picture's width over its height as shown.
-func newWindowSearch(picture mipmap, aspect float64, original dsp.Matrix) *windowSearch {
+// with square points, and aspect is the picture's width over its height as shown. The
+// original is sought up to largest times the picture's area.
+func newWindowSearch(picture mipmap, aspect float64, original dsp.Matrix, largest float64) *windowSearch {
 	s := &windowSearch{searched: math.Inf(-1)}
 	// A closer crop gets a finer template, so that some 350 points always overlap.
 	sides, upTo := []float64{26, 39, 58}, []float64{1.35, 2, math.Inf(1)}
@@ -69,7 +70,7 @@ func newWindowSearch(picture mipmap, aspect float64, original dsp.Matrix) *windo
 	first := fits * math.Pow(windowStep, math.Floor(math.Log(min(lowestWindow/fits, narrowestWindow))/math.Log(windowStep)))
 	for height := first; height < largestCrop*covers; height *= windowStep {
 		zoom := math.Sqrt(max(height, 1) * max(height*ratio, 1))
-		if zoom > largestCrop {
+		if zoom > largestCrop || height*height*ratio > largest {
 			break
 		}
 		t := s.templates[slices.IndexFunc(upTo, func(most float64) bool { return zoom < most })]

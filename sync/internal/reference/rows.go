@@ -96,8 +96,10 @@ func (v *videoReader) record(onto *timeline.Timeline, r run, t timing, m verdict
 	// Each end is known to about a frame. Counting frames misleads where the
 	// original's rate varies, and its clock does where the footage stands still.
 	differs := func(frames float64) bool { return math.Abs(frames-seconds*v.rate) > 2+0.002*frames }
-	passed := t.positions[last] - t.positions[first]
-	if seconds > 0 && differs(passed) && differs((r.frames[last].moment-r.frames[first].moment)*v.rate) {
+	sign := direction(r.frames, v.rate)
+	passed := sign * (t.positions[last] - t.positions[first])
+	f.Edit.Reversed = sign < 0
+	if seconds > 0 && differs(passed) && differs(sign*(r.frames[last].moment-r.frames[first].moment)*v.rate) {
 		f.Edit.Speed = timeline.Round(passed/v.rate/seconds, 0.001)
 	}
 	if own := v.leak.stream.Picture.FrameRate; f.Edit.Speed == 0 && math.Abs(own/v.rate-1) > 0.02 {

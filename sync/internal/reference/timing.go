@@ -90,9 +90,10 @@ func trajectories(frames []scoredFrame, rate float64) [][]float64 {
 	for i := range frames {
 		measured[i] = frames[i].position
 	}
-	all := [][]float64{steadyTrajectory(frames, rate), measured}
+	usual := direction(frames, rate) * rate
+	all := [][]float64{steadyTrajectory(frames, usual), measured}
 	const fastest = 4
-	if pace := min(max(paceOf(frames), 0), fastest*rate); math.Abs(pace-rate)*(frames[len(frames)-1].time-frames[0].time) > 0.3 {
+	if pace := min(max(paceOf(frames), -fastest*rate), fastest*rate); math.Abs(pace-usual)*(frames[len(frames)-1].time-frames[0].time) > 0.3 {
 		all = append(all, steadyTrajectory(frames, pace))
 	}
 	return all
@@ -159,6 +160,15 @@ func steadyTrajectory(frames []scoredFrame, pace float64) []float64 {
 		positions[i] = start + pace*(frames[i].time-frames[0].time)
 	}
 	return positions
+}
+
+// direction is −1 for frames that play the original backwards, and else 1.
+func direction(frames []scoredFrame, rate float64) float64 {
+	const slowest = 0.2 // a speed; footage that stands still may seem to creep back
+	if paceOf(frames) < -slowest*rate {
+		return -1
+	}
+	return 1
 }
 
 // paceOf returns the frames of the original that pass in a second of the run.

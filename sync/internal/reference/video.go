@@ -85,7 +85,11 @@ func (v *videoReader) readWindow(ctx context.Context) error {
 	}
 	if len(before.frames) > 0 {
 		from := before.frames[len(before.frames)-1].moment
-		placed, err := v.readPart(ctx, interval{from - 1, from + 1.3*windowSeconds}, before)
+		next := interval{from - 1, from + 1.3*windowSeconds}
+		if direction(before.frames, v.rate) < 0 {
+			next = interval{from - 1.3*windowSeconds, from + 1}
+		}
+		placed, err := v.readPart(ctx, next, before)
 		if err != nil || v.answered() || placed > len(v.window)*3/4 {
 			return err
 		}
@@ -155,10 +159,12 @@ func (v *videoReader) locate(ctx context.Context, part interval, before run) ([]
 // loadExcerpt returns the frames of the original that the window may show.
 func (v *videoReader) loadExcerpt(ctx context.Context, anchor align.Anchor) (excerpt []align.Frame, err error) {
 	const fastest, slack = 2, 1 // a speed, and seconds
-	reach := func(frame int) float64 {
-		return min(fastest*math.Abs(v.window[frame].Time-v.window[anchor.Frame].Time)+slack, excerptFrames/2/v.rate)
+	since := func(frame int) float64 { return math.Abs(v.window[frame].Time - v.window[anchor.Frame].Time) }
+	// The window's other end lies on this side if it plays backwards.
+	reach := func(end, other int) float64 {
+		return min(max(fastest*since(end), since(other))+slack, excerptFrames/2/v.rate)
 	}
-	part := interval{anchor.Time - reach(0), anchor.Time + reach(len(v.window)-1)}
+	part := interval{anchor.Time - reach(0, len(v.window)-1), anchor.Time + reach(len(v.window)-1, 0)}
 	err = v.original.frames(ctx, part, nil, func(f media.Frame) (bool, error) {
 		excerpt = append(excerpt, v.aligner.KeepOriginal(f))
 		return len(excerpt) == excerptFrames, nil
@@ -180,7 +186,7 @@ func (v *videoReader) score(registered align.Run, excerpt []align.Frame, before 
 	if n := len(before.frames); n > 0 {
 		const slip = 3 // frames
 		last, next := &before.frames[n-1], &r.frames[0]
-		if registered.First == 0 && math.Abs(next.position-last.position-(next.time-last.time)*v.rate) < slip {
+		if registered.First == 0 && math.Abs(next.position-last.position-(next.time-last.time)*v.rate*direction(before.frames, v.rate)) < slip {
 			r.frames = slices.Concat(before.frames[max(0, n+len(r.frames)-format.MaxRun):], r.frames)
 		}
 	}
