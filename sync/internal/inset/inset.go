@@ -106,10 +106,11 @@ func (s *statistics) framed() (all []candidate) {
 							sum += ownSide
 							continue
 						}
-						mean := side.mean(p.Min.Y, p.Max.Y)
+						from, to := p.Min.Y, p.Max.Y
 						if k >= 2 {
-							mean = side.mean(p.Min.X, p.Max.X)
+							from, to = p.Min.X, p.Max.X
 						}
+						mean := side.mean(from, to)
 						weakest, sum, edges, count = min(weakest, mean), sum+mean, edges+mean, count+1
 					}
 					if weakest < leastSide || edges < leastMean*count {

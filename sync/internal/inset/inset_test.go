@@ -11,11 +11,9 @@ import (
 	"github.com/cyclemark/cyclemark/media"
 )
 
-const width, height = 320, 180
-
 // footage returns frames of noise around one grey level inside a rectangle, and another
 // outside it. Only the inside moves, unless busy is set.
-func footage(window image.Rectangle, inside, outside int, busy bool) (frames []media.Plane) {
+func footage(width, height int, window image.Rectangle, inside, outside int, busy bool) (frames []media.Plane) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for n := range 12 {
 		p := media.Plane{Pix: make([]byte, width*height), Width: width, Height: height, Stride: width, Depth: 8}
@@ -44,9 +42,10 @@ func TestAWindowIsFoundAnywhere(t *testing.T) {
 		side := func(length, whole int) int {
 			return rapid.OneOf(rapid.Just(0), rapid.Just(whole-length), rapid.IntRange(5, whole-length-5)).Draw(t, "offset")
 		}
-		w, h := rapid.IntRange(60, 170).Draw(t, "width"), rapid.IntRange(60, 140).Draw(t, "height")
+		width, height := rapid.IntRange(180, 300).Draw(t, "columns"), rapid.IntRange(180, 300).Draw(t, "rows")
+		w, h := rapid.IntRange(60, 150).Draw(t, "width"), rapid.IntRange(60, 150).Draw(t, "height")
 		window := image.Rect(0, 0, w, h).Add(image.Pt(side(w, width), side(h, height)))
-		if found := Find(footage(window, 120, 60, rapid.Bool().Draw(t, "busy")), 2); !slices.ContainsFunc(found, rectangleOf(window).Near) {
+		if found := Find(footage(width, height, window, 120, 60, rapid.Bool().Draw(t, "busy")), 2); !slices.ContainsFunc(found, rectangleOf(window).Near) {
 			t.Errorf("found %v, want %v", found, window)
 		}
 	})
@@ -54,14 +53,14 @@ func TestAWindowIsFoundAnywhere(t *testing.T) {
 
 func TestAWindowWithNoEdgesIsFoundByItsMotion(t *testing.T) {
 	window := image.Rect(200, 20, 300, 80)
-	if found := Find(footage(window, 20, 20, false), 2); len(found) != 1 || found[0].overlap(rectangleOf(window)) < 0.75 {
+	if found := Find(footage(320, 180, window, 20, 20, false), 2); len(found) != 1 || found[0].overlap(rectangleOf(window)) < 0.75 {
 		t.Errorf("found %v, want %v", found, window)
 	}
 }
 
 func TestPlainFootageHasNoWindow(t *testing.T) {
 	for _, busy := range []bool{false, true} {
-		if found := Find(footage(image.Rectangle{}, 0, 90, busy), 2); len(found) > 0 {
+		if found := Find(footage(320, 180, image.Rectangle{}, 0, 90, busy), 2); len(found) > 0 {
 			t.Errorf("found %v", found)
 		}
 	}
