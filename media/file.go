@@ -41,8 +41,9 @@ type File struct {
 
 // Open describes the file at path. A named pipe is taken as [OpenReader] takes it.
 //
-// A folder that has [Parts] is joined into one temporary file, which can be read and
-// not rewritten. So are the segments of an HLS or DASH playlist that are in its folder.
+// A folder's [Parts], or else its consecutive transport stream segments, are joined into
+// one temporary file, which can be read and not rewritten. So are the segments of an HLS
+// or DASH playlist that are in its folder.
 func Open(ctx context.Context, path string) (*File, error) {
 	switch info, err := os.Stat(path); {
 	case err != nil:

@@ -19,7 +19,12 @@ func Parts(ctx context.Context, folder string) []string {
 }
 
 func openFolder(ctx context.Context, path string) (*File, error) {
-	return openJoined(ctx, path, join.Folder(ctx, download.List(path, true)), "it is a folder")
+	folder := download.List(path, true)
+	d := join.Folder(ctx, folder)
+	if len(d.Parts()) == 0 {
+		d = join.Segments(folder)
+	}
+	return openJoined(ctx, path, d, "it is a folder")
 }
 
 // openPlaylist follows no link, so that a playlist reaches nothing outside its folder.

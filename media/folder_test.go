@@ -54,6 +54,7 @@ func TestDownloadsAreJoined(t *testing.T) {
 		"DASH":          {"-map 0 -map 0 -map 1 -s:1 32x24 -seg_duration 0.08 i.mpd", "i.mpd", both + " video:1"},
 		"counter first": {"-seg_duration 0.08 -init_seg_name init-f$RepresentationID$.mp4 -media_seg_name seg-$Number$-f$RepresentationID$.m4s i.mpd", "i.mpd", both},
 		"WebM":          {"-c:v libvpx -c:a libopus -keyint_min 2 -seg_duration 0.08 -dash_segment_type webm i.mpd", "i.mpd", both},
+		"TS":            {hls + "-c:a mp2 i.m3u8", "i.m3u8", both},
 		"JPEG":          {"-q:v 2 frame%d.jpg", "", "video:0"},
 		"PNG":           {"take2-%04d-final.png", "", "video:0"},
 		"TIFF":          {"%d.tiff", "", "video:0"},

@@ -60,7 +60,7 @@ func (p *place) traceCommand() *cobra.Command {
 func (f *traceFlags) leaks(ctx context.Context, args []string) ([][]string, error) {
 	var files []string
 	for _, arg := range args {
-		for input, err := range cli.Leaks(ctx, arg) {
+		for input, err := range cli.Leaks(ctx, arg, f.together) {
 			if err != nil {
 				return nil, err
 			}

@@ -111,7 +111,7 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 // readAll reads a file, or those in a folder. It fails only if it is interrupted.
 func (f *flags) readAll(cmd *cobra.Command, key mark.Key, arg string, p *printer) error {
 	near := newNeighbours(cmd.Context(), key, f.options)
-	for input, err := range cli.Leaks(cmd.Context(), arg) {
+	for input, err := range cli.Leaks(cmd.Context(), arg, f.together) {
 		var result extract.Result
 		if err == nil {
 			result, err = f.read(cmd, key, input.Path)
@@ -142,7 +142,7 @@ func (f *flags) readTogether(cmd *cobra.Command, key mark.Key, args []string, p 
 	var errs []error
 	for _, arg := range args {
 		before := len(paths) + len(errs)
-		for input, err := range cli.Leaks(cmd.Context(), arg) {
+		for input, err := range cli.Leaks(cmd.Context(), arg, f.together) {
 			if err == nil && input.Optional {
 				if err := opens(cmd, input.Path); err != nil {
 					cli.Warn(cmd, "skipped "+err.Error())

@@ -30,18 +30,19 @@ const mediaEndings = ".3gp .aac .ac3 .aif .aiff .asf .avi .caf .eac3 .flac .flv 
 
 // Inputs yields the argument, or for a folder the files below it, in natural order.
 // It leaves out hidden entries, and does not follow links to folders.
-func Inputs(arg string) iter.Seq2[Input, error] { return inputs(arg, nil) }
+func Inputs(arg string) iter.Seq2[Input, error] { return walker{}.inputs(arg) }
 
 // Leaks is [Inputs], but knows what downloaders leave. In place of the pieces that
 // [media.Open] joins, it yields their folder. The playlists beside pieces are left out.
-func Leaks(ctx context.Context, arg string) iter.Seq2[Input, error] {
-	return inputs(arg, func(folder string) []string { return media.Parts(ctx, folder) })
+// Transport stream segments stay apart, unless they are to be read together.
+func Leaks(ctx context.Context, arg string, together bool) iter.Seq2[Input, error] {
+	return walker{together: together, parts: func(folder string) []string { return media.Parts(ctx, folder) }}.inputs(arg)
 }
 
-func inputs(arg string, parts func(string) []string) iter.Seq2[Input, error] {
+func (w walker) inputs(arg string) iter.Seq2[Input, error] {
 	return func(yield func(Input, error) bool) {
 		if info, err := os.Stat(arg); arg != "-" && err == nil && info.IsDir() {
-			w := walker{yield: yield, parts: parts, covered: map[string]bool{}, runs: map[string]*download.Run{}}
+			w.yield, w.covered, w.runs = yield, map[string]bool{}, map[string]*download.Run{}
 			w.walk(arg)
 		} else {
 			yield(Input{Path: arg}, nil)
@@ -50,13 +51,14 @@ func inputs(arg string, parts func(string) []string) iter.Seq2[Input, error] {
 }
 
 type walker struct {
-	yield   func(Input, error) bool
-	parts   func(folder string) []string // nil if downloads are not looked for
-	covered map[string]bool              // paths that another input stands for
-	runs    map[string]*download.Run     // by the paths of their segments
+	together bool
+	yield    func(Input, error) bool
+	parts    func(folder string) []string // nil if downloads are not looked for
+	covered  map[string]bool              // paths that another input stands for
+	runs     map[string]*download.Run     // by the paths of their segments
 }
 
-func (w *walker) walk(folder string) (more bool) {
+func (w walker) walk(folder string) (more bool) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return w.yield(Input{Path: folder}, fmt.Errorf("%s: %w", folder, Cause(err)))
@@ -84,12 +86,19 @@ func (w *walker) walk(folder string) (more bool) {
 }
 
 // gather notes a folder's download, and reports whether it has parts that no folder above it had.
-func (w *walker) gather(folder string) (joined bool) {
+func (w walker) gather(folder string) (joined bool) {
 	listing, parts := download.List(folder, true), w.parts(folder)
+	runs := listing.Runs()
+	if w.together && len(parts) == 0 {
+		for _, run := range runs {
+			if run.Continuous() {
+				parts = append(parts, run.Paths...)
+			}
+		}
+	}
 	for _, path := range parts {
 		joined, w.covered[path] = joined || !w.covered[path], true
 	}
-	runs := listing.Runs()
 	for _, run := range runs {
 		for _, path := range run.Paths {
 			w.runs[path] = cmp.Or(w.runs[path], run)

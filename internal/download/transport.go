@@ -20,6 +20,8 @@ const (
 type Segment struct {
 	Path       string
 	Start, End float64
+
+	follows bool // by its own clock, it begins where the last one ended
 }
 
 // Run is segments that follow one another. It is not safe for concurrent use.
@@ -38,12 +40,25 @@ func (r *Run) Short(path string) bool {
 	return s.End-s.Start < margin
 }
 
-func (r *Run) segment(path string) Segment {
+// Continuous reports whether most segments take up where the last left off, as separate recordings do not.
+func (r *Run) Continuous() bool {
+	following := 0
+	for _, s := range r.placed() {
+		if s.follows {
+			following++
+		}
+	}
+	return 2*following >= len(r.Paths)
+}
+
+func (r *Run) placed() []Segment {
 	if r.segments == nil {
 		r.segments = place(r.Paths)
 	}
-	return r.segments[slices.Index(r.Paths, path)]
+	return r.segments
 }
+
+func (r *Run) segment(path string) Segment { return r.placed()[slices.Index(r.Paths, path)] }
 
 // Around returns the paths of a stretch that holds a segment, and its place in that.
 // Segments that are near each other mostly get the same stretch.
@@ -55,7 +70,7 @@ func (r *Run) Around(path string) (window []string, own Segment) {
 			window, zero = append(window, s.Path), min(zero, s.Start)
 		}
 	}
-	return window, Segment{path, own.Start - zero, own.End - zero}
+	return window, Segment{Path: path, Start: own.Start - zero, End: own.End - zero}
 }
 
 // Runs returns the transport stream segments that follow one another: in the order
@@ -103,10 +118,11 @@ func place(paths []string) []Segment {
 	var end, ownEnd float64
 	for i, path := range paths {
 		first, length := timesOf(path, 1<<40)
-		if gap := float64(first)/ticks - ownEnd; i > 0 && gap > -overlap && gap < longestGap {
+		gap := float64(first)/ticks - ownEnd
+		if i > 0 && gap > -overlap && gap < longestGap {
 			end += gap
 		}
-		segments[i] = Segment{path, end, end + length}
+		segments[i] = Segment{path, end, end + length, i > 0 && math.Abs(gap) < overlap}
 		end, ownEnd = end+length, float64(first)/ticks+length
 	}
 	return segments

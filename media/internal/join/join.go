@@ -35,6 +35,16 @@ func Folder(ctx context.Context, folder *download.Folder) Download {
 	return d
 }
 
+// Segments finds the continuous runs of transport stream segments in a folder.
+func Segments(folder *download.Folder) (d Download) {
+	for _, run := range folder.Runs() {
+		if run.Continuous() {
+			d.tracks = append(d.tracks, track{paths: run.Paths})
+		}
+	}
+	return d
+}
+
 // Playlist finds the segments that the named playlist lists. A list of playlists and
 // a DASH manifest stand for every stream in the folder.
 func Playlist(folder *download.Folder, name string) (d Download) {
