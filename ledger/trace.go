@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/cyclemark/cyclemark/extract"
@@ -57,6 +58,9 @@ func (l *Ledger) Trace(ctx context.Context, files []string, o TraceOptions) (Tra
 		return Trace{}, errors.New("there are no files to read")
 	}
 	for _, path := range files { // each is read several times
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			continue // a download
+		}
 		if _, err := disk.Regular(path); err != nil {
 			return Trace{}, err
 		}

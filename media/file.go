@@ -29,11 +29,12 @@ type File struct {
 	Name     string   // the path, or the name given to OpenReader
 	Duration float64  // seconds; 0 if the file does not say
 	Streams  []Stream // its moving pictures and sound, in the file's order; never empty
+	Parts    []string // the files that were joined, if it is a folder or a playlist
 
 	handle       *os.File
 	size         int64
 	spooled      bool        // handle is a temporary file of ours
-	joined       bool        // of the pieces of a download
+	assumed      []string    // warnings about its parts
 	wave         *wave.File  // set if ffmpeg is not needed
 	probed       *probe.File // set otherwise
 	stallTimeout time.Duration

@@ -45,7 +45,7 @@ func openJoined(ctx context.Context, name string, d join.Download, ifEmpty strin
 	if err != nil {
 		return nil, fmt.Errorf("%s: joining its pieces: %w", name, err)
 	}
-	f := &File{Name: name, handle: handle, spooled: true, joined: true}
+	f := &File{Name: name, handle: handle, spooled: true, Parts: d.Parts(), assumed: d.Warnings()}
 	if err := d.Write(ctx, handle); err != nil {
 		_ = f.Close()
 		return nil, failure(ctx, name, fmt.Errorf("joining its pieces: %w", err))

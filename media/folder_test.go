@@ -24,7 +24,7 @@ func wantRamp(t *testing.T, path string, streams ...string) {
 			continue
 		}
 		var levels []byte
-		err := f.Read(t.Context(), ReadOptions{Warn: func(message string) { t.Error(message) }, Video: map[string]func(Frame) bool{
+		err := f.Read(t.Context(), ReadOptions{Warn: func(message string) { wantWarnings(t, message, "pictures state no frame rate") }, Video: map[string]func(Frame) bool{
 			s.Name: func(frame Frame) bool { levels = append(levels, frame.Planes[0].Pix[0]); return false },
 		}})
 		if err != nil || len(levels) != 30 || !slices.IsSorted(levels) {

@@ -40,6 +40,7 @@ func (f *File) Read(ctx context.Context, o ReadOptions) error {
 		err = fmt.Errorf("cannot read %g s from %g s on", o.Length, o.Start)
 	}
 	n := &notices{onWarning: o.Warn, onProgress: o.Progress}
+	n.warn(f.assumed...)
 	if err == nil && f.wave != nil {
 		err = f.readWave(ctx, o, n)
 	} else if err == nil {

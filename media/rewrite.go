@@ -79,7 +79,7 @@ func (f *File) rewrite(ctx context.Context, path string, o RewriteOptions) error
 	if err := checkChosen(f, o.Video, o.Audio); err != nil {
 		return err
 	}
-	if f.joined {
+	if f.Parts != nil {
 		return errors.New("it is a folder or a playlist; a copy is made of a single file")
 	}
 	if f.isAt(path) {

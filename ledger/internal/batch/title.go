@@ -44,6 +44,9 @@ func OpenMaster(ctx context.Context, h *home.Home, path, name string) (*Master, 
 		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // it was only read
+	if file.Parts != nil {
+		return nil, fmt.Errorf("%s: it is a playlist, and a master must be a single file", path)
+	}
 	if m.Path, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}

@@ -63,11 +63,11 @@ func Write(ctx context.Context, w io.Writer, t *trace.Trace) error {
 		p.Leak += fmt.Sprintf(" and %d more", len(t.Files)-1)
 	}
 	for _, path := range t.Files {
-		h, err := disk.Hash(ctx, path)
+		h, err := hashLeak(ctx, path)
 		if err != nil {
 			return err
 		}
-		p.addHash(hashed{"Leak", absolute(path), h.SHA256, h.Info.Size()})
+		p.addHash(h)
 	}
 	for _, test := range t.Tests {
 		if len(t.Named) == 0 || slices.ContainsFunc(t.Named, func(n trace.Named) bool { return n.Title.ID == test.Title.ID }) {

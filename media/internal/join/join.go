@@ -88,6 +88,14 @@ func (d Download) Parts() (paths []string) {
 	return paths
 }
 
+// Warnings says what had to be assumed.
+func (d Download) Warnings() []string {
+	if slices.ContainsFunc(d.tracks, func(t track) bool { return t.frames }) {
+		return []string{fmt.Sprintf("pictures state no frame rate, so its times and speeds are those at %d frames a second", frameRate)}
+	}
+	return nil
+}
+
 // Check refuses what cannot be read.
 func (d Download) Check() error {
 	const mostTracks = 64
