@@ -40,7 +40,7 @@ func newVideo(key mark.Key, symbols format.Sequence, p media.Picture, o Options)
 	if err != nil {
 		return nil, err
 	}
-	embedder, err := video.NewEmbedder(key, symbols.At, p, video.Options{Strength: o.Strength, Hold: o.Hold})
+	embedder, err := video.NewEmbedder(key, symbols.At, p, video.Options{Strength: o.Strength, Hold: o.Hold, Still: symbols.Still()})
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,18 @@ type Picture struct {
 	Turns         int     // quarter turns clockwise, 0 to 3, that show it upright
 	Mirrored      bool    // shown flipped left to right, after turning
 	FrameRate     float64 // typical frames a second
+	Transfer      Transfer
 }
+
+// Transfer is the curve from a picture's samples to light. The zero value is any
+// curve of standard dynamic range.
+type Transfer string
+
+// The curves of high dynamic range, from BT.2100.
+const (
+	PQ  Transfer = "smpte2084"
+	HLG Transfer = "arib-std-b67"
+)
 
 // Sound describes the samples of an audio stream. They travel as interleaved
 // float32, with full scale at -1 and 1.

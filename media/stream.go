@@ -96,6 +96,9 @@ func pictureOf(s *probe.Stream) Picture {
 		p.PixelAspect = 1
 	}
 	p.Turns, p.Mirrored = s.Orientation()
+	if t := Transfer(s.Transfer); t == PQ || t == HLG {
+		p.Transfer = t
+	}
 	return p
 }
 

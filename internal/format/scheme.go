@@ -94,7 +94,7 @@ func (s *Scheme) Sequence(p mark.Payload) (Sequence, error) {
 		return Sequence{}, errors.New("no payload was given")
 	}
 	q, err := s.code.sequence(p)
-	q.patterns = s.patterns
+	q.patterns, q.still = s.patterns, NewStill(s.key, p)
 	return q, err
 }
 
@@ -104,7 +104,11 @@ type Sequence struct {
 	symbol   func(n int) int
 	patterns []int
 	shortest int
+	still    Still
 }
+
+// Still returns the payload's still layer.
+func (q Sequence) Still() *Still { return &q.still }
 
 // At returns the pattern, from 0 to 256, for source symbol n.
 func (q Sequence) At(n int) int { return q.patterns[q.symbol(n)] }

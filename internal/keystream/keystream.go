@@ -23,12 +23,7 @@ type Stream struct {
 // New starts the stream that belongs to a key and a purpose. It panics on the
 // zero Key.
 func New(key mark.Key, purpose string) *Stream {
-	secret := key.Derive("stream/" + purpose)
-	block, err := aes.NewCipher(secret[:])
-	if err != nil {
-		panic(err) // 32 bytes are always an AES key
-	}
-	return &Stream{counter: cipher.NewCTR(block, make([]byte, aes.BlockSize))}
+	return &Stream{counter: cipher.NewCTR(NewBlocks(key, purpose).cipher, make([]byte, aes.BlockSize))}
 }
 
 // Uint32 returns the next four bytes, little-endian.

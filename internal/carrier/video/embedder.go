@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -14,6 +15,8 @@ import (
 type Options struct {
 	Strength float64 // multiplies the mark's amplitude
 	Hold     int     // multiplies the frames a symbol
+	// Still is the payload's still layer. Without it the mark has none.
+	Still *format.Still
 }
 
 // MinSide is the fewest pixels across a picture that can be marked.
@@ -26,12 +29,15 @@ type Embedder struct {
 	framesPerSymbol int
 	frames, carried int
 	lastCarried     int
+	layer           *format.Still
+	signs           format.StillSigns
+	framesPerStill  int
 
 	masker                     *masker
 	basis                      basis
 	pilot                      [2]dsp.Matrix // with the label
 	spectrum, between, pattern dsp.Matrix
-	change                     dsp.Matrix
+	still, change              dsp.Matrix
 	upsampler                  upsampler
 }
 
@@ -51,7 +57,8 @@ func NewEmbedder(key mark.Key, symbols func(n int) int, p media.Picture, o Optio
 	}
 	return &Embedder{
 		signals: signals, symbols: symbols, framesPerSymbol: framesPerSymbol, lastCarried: -1,
-		masker: newMasker(g, o), basis: b, pilot: pilot,
+		layer: o.Still, framesPerStill: FramesPerStill(p.FrameRate), still: g.NewMatrix(),
+		masker: newMasker(g, p, o), basis: b, pilot: pilot,
 		spectrum: dsp.NewMatrix(bandHigh, bandHigh), between: dsp.NewMatrix(g.Rows, bandHigh),
 		pattern: g.NewMatrix(), change: g.NewMatrix(),
 	}, nil
@@ -63,12 +70,15 @@ func (e *Embedder) Mark(f media.Frame) {
 	if e.frames%e.framesPerSymbol == 0 {
 		e.draw(n)
 	}
+	if e.layer != nil && e.frames%e.framesPerStill == 0 {
+		e.drawStill(e.frames / e.framesPerStill)
+	}
 	e.frames++
-	amplitude, carries := e.masker.amplitude(f.Planes[0])
-	if carries && e.lastCarried != n {
+	if e.masker.update(f.Planes[0]) && e.lastCarried != n {
 		e.carried, e.lastCarried = e.carried+1, n
 	}
-	dsp.Mul(e.change.Data, e.pattern.Data, amplitude.Data)
+	dsp.Mul(e.change.Data, e.pattern.Data, e.masker.main.Data)
+	dsp.MulAdd(e.change.Data, e.still.Data, e.masker.still.Data)
 	e.upsampler.add(f.Planes, e.change)
 }
 

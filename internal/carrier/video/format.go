@@ -42,6 +42,7 @@ const (
 // Signals are the patterns and the pilot of one key. They are read-only.
 type Signals struct {
 	coefficients []coefficient
+	still        []coefficient        // with no bins or signs
 	rows         [format.Alphabet]int // the Walsh row of each pattern
 	Pilot        [PilotWaves]Wave
 	// Labels holds each label's waves. Labels differ only in their phases.
@@ -60,14 +61,7 @@ type Wave struct{ U, V, Phase float64 }
 
 // NewSignals derives the signals from the key.
 func NewSignals(key mark.Key) *Signals {
-	s := &Signals{}
-	for v := range bandHigh {
-		for u := range bandHigh {
-			if r2 := u*u + v*v; r2 >= bandLow*bandLow && r2 < bandHigh*bandHigh && u > 0 && v > 0 {
-				s.coefficients = append(s.coefficients, coefficient{u: u, v: v})
-			}
-		}
-	}
+	s := &Signals{coefficients: pairs(bandLow, bandHigh), still: pairs(stillLow, stillHigh)}
 	stream := keystream.New(key, "video patterns")
 	for i, place := range stream.Perm(len(s.coefficients)) {
 		s.coefficients[i].bin = place % walshSize
