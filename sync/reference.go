@@ -18,6 +18,8 @@ type Reference struct {
 	Options  Options
 	// Progress, if set, is told how far into the original the search has got.
 	Progress func(seconds float64)
+	// Near has times in the original, in seconds, around which ReadStill looks first.
+	Near []float64
 }
 
 // Comparison is what reading one stream against the original gave.
@@ -51,4 +53,20 @@ func (r Reference) Read(ctx context.Context, leak *media.File, stream media.Stre
 		All: r.Options.All, Progress: r.Progress, Listed: r.Options.tally().referenced,
 	})
 	return Comparison(result), err
+}
+
+// ReadStill seeks a still picture in the original, and reports whether it is there.
+// One picture says too little to be read blind, so Options must have a Tally, which
+// gets the evidence.
+func (r Reference) ReadStill(ctx context.Context, shown media.Picture, luma media.Plane) (matched bool, err error) {
+	if r.Original == nil || r.Options.Tally == nil {
+		return false, errors.New("a still picture needs both an original and a list")
+	}
+	judge, err := r.Scheme.newJudge(r.Options)
+	if err != nil {
+		return false, err
+	}
+	return reference.ReadStill(ctx, judge.Format(), shown, luma, r.Original, reference.Options{
+		Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near,
+	})
 }

@@ -32,3 +32,6 @@ func NewStill(key mark.Key, p mark.Payload) Still {
 func (s Still) Signs(dst *StillSigns, halfSecond int) {
 	s.blocks.Fill(dst[:], uint64(halfSecond)*stillBlocks)
 }
+
+// StillSpectrum is a picture's DCT coefficients in the still layer's band. Spectra add.
+type StillSpectrum [StillLength]float32

@@ -14,17 +14,21 @@ type fit struct {
 	penalty float64 // for the observation, the place and the rows
 	// evidence is that of these rows alone, after the penalty.
 	evidence float64
-	score    float64 // of the plain matched filter
+	// score and stillScore are those of the two layers' plain matched filters, and
+	// stillNats is the part of the evidence that is the still layer's.
+	score, stillScore, stillNats float64
 }
 
-func (o *observation) fitAt(l *List, table *columns, p placed, known bool) fit {
-	nats, penalty := table.evidence(l.words[p.candidate], p.place), o.penalty(known)
-	return fit{o, p, o.all(), penalty, nats.mixed() - penalty, nats.score()}
+func (o *observation) fitAt(l *List, table filters, p placed, known bool) fit {
+	nats, penalty := table.main.evidence(l.words[p.candidate], p.place), o.penalty(known)
+	z := table.still.score(l, p.candidate)
+	still := table.still.evidence(z)
+	return fit{o, p, o.all(), penalty, nats.mixed() + still - penalty, nats.score(), z, still}
 }
 
 // bestFit returns a candidate's best fit at the known places and, unless onlyKnown
 // is set, at the one that the search found.
-func (o *observation) bestFit(l *List, table *columns, candidate int, onlyKnown bool) fit {
+func (o *observation) bestFit(l *List, table filters, candidate int, onlyKnown bool) fit {
 	best := fit{evidence: math.Inf(-1)}
 	try := func(place int, known bool) {
 		if f := o.fitAt(l, table, placed{candidate, place}, known); f.evidence > best.evidence {
@@ -63,7 +67,7 @@ func (f fit) trimmed(l *List) fit {
 	}
 	nats := f.table(l, rows).evidence(l.words[f.candidate], (f.place+rows.first)%format.Period)
 	f.rows, f.penalty = rows, f.penalty+spanPenalty(rows, len(f.soft))-math.Log(spanShare)
-	if f.evidence, f.score = nats.mixed()-f.penalty, nats.score(); f.evidence > whole.evidence {
+	if f.evidence, f.score = nats.mixed()+f.stillNats-f.penalty, nats.score(); f.evidence > whole.evidence {
 		return f
 	}
 	return whole
@@ -110,7 +114,7 @@ func (f fit) cancel(l *List) {
 // their penalties. Each kind has its own model, or is left out.
 func jointFit(l *List, fits [kindCount][]fit) float64 {
 	var word *format.Word
-	var evidence, penalties, leftOut float64
+	var evidence, stills, penalties, leftOut float64
 	together, kinds, present := &columns{code: l.code}, 0, 0
 	for _, same := range fits {
 		present += min(len(same), 1)
@@ -131,18 +135,20 @@ func jointFit(l *List, fits [kindCount][]fit) float64 {
 		if present > 1 {
 			penalty -= math.Log(takenIn)
 		}
-		if present > 1 && float64(nats[model])-modelPenalty-penalty < -leftOut {
+		still := jointStill(l, same) // only one kind has any
+		if present > 1 && float64(nats[model])+still-modelPenalty-penalty < -leftOut {
 			penalties += leftOut
 			continue
 		}
 		together.addModel(table, model)
+		stills += still
 		evidence, penalties, kinds = nats.mixed()+modelPenalty, penalties+penalty+modelPenalty, kinds+1
 	}
 	if kinds > 1 {
 		together.normalise(1)
 		evidence = float64(together.evidence(word, 0)[0])
 	}
-	return evidence - penalties
+	return evidence + stills - penalties
 }
 
 // combined returns the e-values of fits of one kind, in the columns of the word's

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/format"
 )
 
@@ -133,13 +134,22 @@ func (r *round) estimate() []float32 {
 	_, subset, each := r.penalties()
 	count := len(r.words)
 	subsets, best, scores := make([]float32, count), make([]float32, count), make([]float32, count)
-	var sums [kindCount][]float32
-	var powers [kindCount]float64
+	stillScores := make([]float32, count)
+	// The still layer is summed as one more kind.
+	var sums [kindCount + 1][]float32
+	var powers [kindCount + 1]float64
+	add := func(kind Kind, weight float32, scores []float32) {
+		if sums[kind] == nil {
+			sums[kind] = make([]float32, count)
+		}
+		dsp.Mix(sums[kind], sums[kind], scores, 1, weight)
+		powers[kind] += float64(weight) * float64(weight)
+	}
 	for _, p := range r.pieces {
 		known := slices.Repeat([]float32{float32(math.Inf(-1))}, count)
 		copy(best, known)
 		for _, o := range p.observations {
-			table := o.table(r.List, o.all())
+			table := o.filters(r.List)
 			r.each(func(c int) {
 				f := o.bestFit(r.List, table, c, false)
 				best[c] = max(best[c], float32(f.evidence-each))
@@ -147,25 +157,21 @@ func (r *round) estimate() []float32 {
 					f = o.bestFit(r.List, table, c, true)
 				}
 				if float32(f.evidence) > known[c] {
-					known[c], scores[c] = float32(f.evidence), float32(f.score)
+					known[c], scores[c], stillScores[c] = float32(f.evidence), float32(f.score), float32(f.stillScore)
 				}
 			})
-		}
-		weight := norm(p.observations[0].soft)
-		if p.placed && sums[p.kind] == nil {
-			sums[p.kind] = make([]float32, count)
 		}
 		for c, nats := range best {
 			subsets[c] += max(nats, 0)
 			if alone := nats - float32(subset-math.Log1p(-spanShare)); float64(alone) < r.threshold {
 				r.evidence[c] = max(r.evidence[c], alone)
 			}
-			if p.placed {
-				sums[p.kind][c] += weight * scores[c]
-			}
 		}
-		if p.placed {
-			powers[p.kind] += float64(weight) * float64(weight)
+		if first := p.observations[0]; p.placed {
+			add(p.kind, norm(first.soft), scores)
+			if still := newStillFilter(first.Still); still != nil {
+				add(kindCount, float32(still.norm), stillScores)
+			}
 		}
 	}
 	for c := range subsets {
@@ -185,12 +191,12 @@ func (r *round) estimate() []float32 {
 func (r *round) choices(candidates []int) (free, known [][]choice) {
 	free, known = make([][]choice, len(candidates)), make([][]choice, len(candidates))
 	for _, p := range r.pieces {
-		var tables []*columns
+		var tables []filters
 		for i, c := range candidates {
 			best := [2]fit{{evidence: math.Inf(-1)}, {evidence: math.Inf(-1)}}
 			for k, o := range p.observations {
 				if i == 0 {
-					tables = append(tables, o.table(r.List, o.all()))
+					tables = append(tables, o.filters(r.List))
 				}
 				for onlyKnown := range best {
 					if f := o.bestFit(r.List, tables[k], c, onlyKnown == 1); f.evidence > best[onlyKnown].evidence {
@@ -232,7 +238,7 @@ func (r *round) weigh(free, known []choice) (evidence float64, shown []choice) {
 		if slices.SortStableFunc(known, byEvidence); evidence < r.threshold {
 			shown = nil
 		}
-		for _, next := range r.surest(known, func(c choice) bool { return c.score > sureScore }) {
+		for _, next := range r.surest(known, func(c choice) bool { return max(c.score, c.stillScore) > sureScore }) {
 			if !slices.ContainsFunc(shown, next.overlaps) {
 				shown = append(shown, next)
 			}

@@ -40,6 +40,8 @@ type Observation struct {
 	Known []int
 	// Search is the places at which each candidate is sought besides.
 	Search Residues
+	// Still, if the original gave the frames' numbers, is the still layer's band.
+	Still StillSpectra
 	// Accept, if set, may refuse a candidate's match.
 	Accept func(Match) bool
 	// Record is called by the verdict, with each match of a named candidate.
@@ -49,6 +51,8 @@ type Observation struct {
 const (
 	// maxTallyRows bounds a tally's memory. At 30 rows a second it is 36 minutes.
 	maxTallyRows = 1 << 16
+	// stillRows is what a still spectrum counts for, as the observations of a piece share it.
+	stillRows = 2
 	// keptPlaces is how many candidates' best places an observation keeps. The rest
 	// lie far below the penalty for a search of places.
 	keptPlaces = 64
@@ -105,6 +109,7 @@ func (t *Tally) Add(in Piece) {
 	p, total := &piece{kind: in.Kind, start: in.Start, end: in.End, tally: t, best: math.Inf(-1)}, 0.0
 	for _, given := range in.Observations {
 		if o := newObservation(given, t.list); norm(o.soft) > 0 {
+			t.rows += stillRows * len(o.Still)
 			p.observations, total = append(p.observations, o), total+o.Prior
 			p.placed, t.rows = p.placed || len(o.Known) > 0, t.rows+len(o.soft)
 		}
@@ -137,7 +142,7 @@ func (t *Tally) dropWeakest() bool {
 	}
 	weakest := slices.MinFunc(spare, func(a, b *piece) int { return cmp.Compare(a.best, b.best) })
 	for _, o := range weakest.observations {
-		t.rows -= len(o.soft)
+		t.rows -= len(o.soft) + stillRows*len(o.Still)
 	}
 	t.pieces = slices.DeleteFunc(t.pieces, func(p *piece) bool { return p == weakest })
 	return true
@@ -190,11 +195,21 @@ func (o *observation) table(l *List, rows span) *columns {
 	return c
 }
 
+// filters is both layers' matched filters for all of an observation's rows.
+type filters struct {
+	main  *columns
+	still *stillFilter
+}
+
+func (o *observation) filters(l *List) filters {
+	return filters{o.table(l, o.all()), newStillFilter(o.Still)}
+}
+
 func (o *observation) all() span { return span{0, len(o.soft)} }
 
 // search fills found, and returns the best fit of any candidate.
 func (o *observation) search(l *List) fit {
-	table, fits := o.table(l, o.all()), make([]float32, len(l.words))
+	table, fits := o.filters(l), make([]float32, len(l.words))
 	places := make([]int32, len(l.words))
 	if o.Search != 0 {
 		var p placer

@@ -3,7 +3,6 @@ package video
 import (
 	"fmt"
 	"math"
-	"math/bits"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/format"
@@ -33,12 +32,11 @@ type Embedder struct {
 	signs           format.StillSigns
 	framesPerStill  int
 
-	masker                     *masker
-	basis                      basis
-	pilot                      [2]dsp.Matrix // with the label
-	spectrum, between, pattern dsp.Matrix
-	still, change              dsp.Matrix
-	upsampler                  upsampler
+	masker                 *masker
+	modulator              *Modulator
+	pilot                  [2]dsp.Matrix // with the label
+	pattern, still, change dsp.Matrix
+	upsampler              upsampler
 }
 
 // NewEmbedder returns an Embedder that shows pattern symbols(n) as symbol n.
@@ -48,8 +46,6 @@ func NewEmbedder(key mark.Key, symbols func(n int) int, p media.Picture, o Optio
 	}
 	g := NewGrid(p)
 	view, signals := NativeView(p, g), NewSignals(key)
-	b := newBasis(g, view)
-	b.down, b.across = b.down.Transposed(), b.across.Transposed()
 	framesPerSymbol := FramesPerSymbol(p.FrameRate, o.Hold)
 	pilot := waveImages(signals.Pilot[:], g, view)
 	for i, label := range waveImages(signals.Labels[labelOf(p.FrameRate/float64(framesPerSymbol))][:], g, view) {
@@ -58,8 +54,7 @@ func NewEmbedder(key mark.Key, symbols func(n int) int, p media.Picture, o Optio
 	return &Embedder{
 		signals: signals, symbols: symbols, framesPerSymbol: framesPerSymbol, lastCarried: -1,
 		layer: o.Still, framesPerStill: FramesPerStill(p.FrameRate), still: g.NewMatrix(),
-		masker: newMasker(g, p, o), basis: b, pilot: pilot,
-		spectrum: dsp.NewMatrix(bandHigh, bandHigh), between: dsp.NewMatrix(g.Rows, bandHigh),
+		masker: newMasker(g, p, o), modulator: NewModulator(signals, g, view), pilot: pilot,
 		pattern: g.NewMatrix(), change: g.NewMatrix(),
 	}, nil
 }
@@ -71,7 +66,8 @@ func (e *Embedder) Mark(f media.Frame) {
 		e.draw(n)
 	}
 	if e.layer != nil && e.frames%e.framesPerStill == 0 {
-		e.drawStill(e.frames / e.framesPerStill)
+		e.layer.Signs(&e.signs, e.frames/e.framesPerStill)
+		e.modulator.Still(e.still, &e.signs)
 	}
 	e.frames++
 	if e.masker.update(f.Planes[0]) && e.lastCarried != n {
@@ -88,17 +84,10 @@ func (e *Embedder) Symbols() (sent, carried int) {
 	return (e.frames + e.framesPerSymbol - 1) / e.framesPerSymbol, e.carried
 }
 
-// draw sets pattern to symbol n and its pilot, with a mean square of 1. The symbol
-// is spread as sᵢ·Walsh(row, binᵢ) over the coefficients, then an inverse DCT.
+// draw sets pattern to symbol n and its pilot, with a mean square of 1.
 func (e *Embedder) draw(n int) {
-	row := e.signals.rows[e.symbols(n)]
-	for _, c := range e.signals.coefficients {
-		e.spectrum.Data[e.basis.index(c)] = c.sign * float32(1-2*(bits.OnesCount(uint(row&c.bin))&1))
-	}
-	dsp.MatMul(e.between, e.basis.down, e.spectrum)
-	dsp.MatMul(e.pattern, e.between, e.basis.across)
-	// A product of two cosines has a mean square of ¼.
-	scale := math.Sqrt((1 - pilotShare - labelShare) * 4 / float64(len(e.signals.coefficients)))
+	e.modulator.Symbol(e.pattern, e.symbols(n))
+	scale := math.Sqrt(1 - pilotShare - labelShare)
 	sin, cos := math.Sincos(2 * math.Pi * float64(n%PilotPeriod) / PilotPeriod)
 	dsp.Mix3(e.pattern.Data, e.pattern.Data, e.pilot[0].Data, e.pilot[1].Data, float32(scale), float32(cos), float32(sin))
 }

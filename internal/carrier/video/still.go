@@ -1,9 +1,6 @@
 package video
 
 import (
-	"math"
-
-	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/format"
 )
 
@@ -28,23 +25,9 @@ func pairs(low, high int) (list []coefficient) {
 // half-second, rounded so that no standard rate lies near a step.
 func FramesPerStill(frameRate float64) int { return max(1, int(frameRate/2+0.25)) }
 
-// StillSpectrum is a residual's DCT coefficients in the still layer's band. Spectra add.
-type StillSpectrum [format.StillLength]float32
-
 // Still fills dst from the residual that was correlated last.
-func (c *Correlator) Still(dst *StillSpectrum) {
+func (c *Correlator) Still(dst *format.StillSpectrum) {
 	for i, k := range c.signals.still {
 		dst[i] = c.spectrum.Data[c.basis.index(k)]
 	}
-}
-
-// drawStill sets still to the pattern of a half-second, with a mean square of 1.
-func (e *Embedder) drawStill(halfSecond int) {
-	e.layer.Signs(&e.signs, halfSecond)
-	clear(e.spectrum.Data)
-	for i, c := range e.signals.still {
-		e.spectrum.Data[e.basis.index(c)] = e.signs.Sign(i) * float32(2/math.Sqrt(format.StillLength))
-	}
-	dsp.MatMul(e.between, e.basis.down, e.spectrum)
-	dsp.MatMul(e.still, e.between, e.basis.across)
 }

@@ -62,11 +62,11 @@ const markedScore = 4.5
 // most half as strong, which can read as its payload. So a claim must stand out
 // more than its reverse does at any shift, and the original must not bear it out.
 func picturesOwn(c claim, read, direct, original []format.Row) bool {
-	const near, echo = 2, 0.75
+	const near, echo, chance = 2, 0.75, 3 // a reverse below chance has no echo that counts
 	reversed, _ := c.extremes(read, near)
 	directlyReversed, _ := c.extremes(direct, near)
 	low, high := c.extremes(original, near)
-	return -reversed < echo*c.score(read, 0) && -directlyReversed < c.score(direct, 0) && max(-low, high) < markedScore
+	return -reversed < max(chance, echo*c.score(read, 0)) && -directlyReversed < max(chance, c.score(direct, 0)) && max(-low, high) < markedScore
 }
 
 // soundsOwn reports whether a claim rests on a mark in the leak.

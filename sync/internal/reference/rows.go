@@ -91,7 +91,7 @@ func (v *videoReader) record(onto *timeline.Timeline, r run, t timing, m verdict
 	seconds := r.frames[last].time - r.frames[first].time
 	f := timeline.Timing{
 		Start: r.frames[first].time, End: r.frames[last].time + seconds/float64(last-first),
-		Offset: math.Round(t.positions[first]-origin)/hold - float64(m.First), SymbolSeconds: hold / v.rate, Edit: v.describe(r.h),
+		Offset: math.Round(t.positions[first]-origin)/hold - float64(m.First), SymbolSeconds: hold / v.rate, Edit: describe(v.original.stream.Picture, v.leak.stream.Picture, r.h),
 	}
 	// Each end is known to about a frame. Counting frames misleads where the
 	// original's rate varies, and its clock does where the footage stands still.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/cyclemark/cyclemark/internal/crash"
 	"github.com/cyclemark/cyclemark/media"
@@ -51,4 +53,30 @@ func (s source) samples(ctx context.Context, part interval, progress func(float6
 func (i interval) options(progress func(float64)) media.ReadOptions {
 	start := max(i.start, 0)
 	return media.ReadOptions{Start: start, Length: max(i.end-start, 0), Progress: progress}
+}
+
+// frameNumbers turns times in the original into the frame numbers that an embedder
+// counted. It is exact as far as the frames have been noted, and steady from there on.
+type frameNumbers struct {
+	rate  float64
+	times []float64
+}
+
+// note takes the next frame of a pass from the beginning.
+func (n *frameNumbers) note(time float64) {
+	if len(n.times) == 0 || time > n.times[len(n.times)-1] {
+		n.times = append(n.times, time)
+	}
+}
+
+func (n *frameNumbers) at(time float64) int {
+	const rounding = 1e-3 // seconds
+	if len(n.times) == 0 {
+		return int(math.Round(time * n.rate))
+	}
+	number, _ := slices.BinarySearch(n.times, time-rounding)
+	if last := len(n.times) - 1; number > last {
+		return last + int(math.Round((time-n.times[last])*n.rate))
+	}
+	return number
 }

@@ -32,6 +32,7 @@ type videoReader struct {
 	view           video.View // of the original
 	rate           float64    // the original's frames a second
 	aligner        *align.Aligner
+	numbers        frameNumbers
 
 	window []align.Frame
 	// latest is the run that reached the end of the window before.
@@ -57,7 +58,7 @@ type scoredFrame struct {
 func (c *reader) readVideo(ctx context.Context) error {
 	p := c.original.stream.Picture
 	v := &videoReader{
-		reader: c, signals: video.NewSignals(c.scheme.Key()), rate: p.FrameRate,
+		reader: c, signals: video.NewSignals(c.scheme.Key()), rate: p.FrameRate, numbers: frameNumbers{rate: p.FrameRate},
 		grid: video.NewGrid(p), leakGrid: video.NewGrid(c.leak.stream.Picture),
 	}
 	v.view, v.aligner = video.NativeView(p, v.grid), align.New(v.grid, v.leakGrid)
@@ -152,7 +153,12 @@ func (v *videoReader) locate(ctx context.Context, part interval, before run) ([]
 	}
 	locator := v.aligner.NewLocator(v.window, hints...)
 	defer locator.Close()
-	err := v.original.frames(ctx, part, v.Progress, func(f media.Frame) (bool, error) { return locator.Add(f), nil })
+	err := v.original.frames(ctx, part, v.Progress, func(f media.Frame) (bool, error) {
+		if part.start <= 0 {
+			v.numbers.note(f.Time)
+		}
+		return locator.Add(f), nil
+	})
 	return locator.Anchors(), err
 }
 
@@ -181,7 +187,7 @@ func (v *videoReader) score(registered align.Run, excerpt []align.Frame, before 
 		return v.aligner.Pair(frames[i], excerpt, placements[i])
 	}) {
 		at := placements[i].Position
-		r.frames = append(r.frames, scoredFrame{frames[i].Time, excerpt[int(math.Round(at))].Time, math.Round(excerpt[0].Time*v.rate) + at, scores})
+		r.frames = append(r.frames, scoredFrame{frames[i].Time, excerpt[int(math.Round(at))].Time, float64(v.numbers.at(excerpt[0].Time)) + at, scores})
 	}
 	if n := len(before.frames); n > 0 {
 		const slip = 3 // frames
@@ -218,9 +224,10 @@ func spanning(g video.Grid) video.View {
 }
 
 // describe says how the middle of the leak's picture differs from the original.
-func (v *videoReader) describe(h align.Homography) timeline.Edit {
+func describe(original, leak media.Picture, h align.Homography) timeline.Edit {
+	grid := video.NewGrid(original)
 	m := video.View{X: h[2], Y: h[5]}
 	m.XX, m.XY, m.YX, m.YY = h.Slopes()
-	view := v.view.After(spanning(v.grid)).After(spanning(v.leakGrid).After(m).Inverse())
-	return timeline.ViewEdit(v.leak.stream.Picture, view)
+	view := video.NativeView(original, grid).After(spanning(grid)).After(spanning(video.NewGrid(leak)).After(m).Inverse())
+	return timeline.ViewEdit(leak, view)
 }

@@ -5,6 +5,7 @@ package subtract
 import (
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
 	"github.com/cyclemark/cyclemark/internal/dsp"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/sync/internal/align"
 )
 
@@ -18,6 +19,8 @@ type Scores struct {
 	Change video.Correlation
 	// Original is of the original alone, and shows a mark that it has itself.
 	Original video.Correlation
+	// Still is the difference in the still layer's band.
+	Still format.StillSpectrum
 }
 
 // Score scores count consecutive frames, which pair may be asked for twice.
@@ -146,13 +149,18 @@ func (s *subtractor) innovate() {
 // there is no noise, but no mark either, so quiet places must not count for much.
 const directFloor, changeFloor = 1.2, 2.5
 
-// whiten divides m by its local power in the mark's band, plus a floor.
+// whiten divides m by its local power.
 func (s *subtractor) whiten(m dsp.Matrix, floor float32) {
+	s.localPower(m, floor)
+	dsp.Div(m.Data, m.Data, s.b.Data)
+}
+
+// localPower sets b to m's local power in the mark's band, plus a floor.
+func (s *subtractor) localPower(m dsp.Matrix, floor float32) {
 	power := s.b.Data
 	copy(power, m.Data)
 	dsp.Smooth(s.b, s.scratch, 1)
 	dsp.Mul(power, power, power)
 	dsp.Blur(s.b, s.scratch, 3)
 	dsp.Affine(power, power, 1, floor)
-	dsp.Div(m.Data, m.Data, power)
 }
