@@ -29,7 +29,12 @@ type Options struct {
 	// blind and with the original subtracted, which rescues filmed screens and
 	// short or badly compressed clips. An original that does not match gives a
 	// warning. Progress also covers the search of the original.
+	//
+	// A still picture can be read only with both Reference and Candidates.
 	Reference string
+	// Near has times in the Reference, in seconds, around which a still picture is
+	// sought first. That spares decoding the whole of a long original.
+	Near []float64
 	// Progress, if set, is told how many seconds of the clip have been read.
 	// total is zero if the length is unknown. Calls are never concurrent.
 	Progress func(done, total float64)
@@ -54,7 +59,7 @@ type Result struct {
 	Threshold float64
 }
 
-// File searches the video and audio streams of a file. Errors about the file
+// File searches the video and audio streams of a file, or a still picture. Errors about the file
 // name it, and come with the marks that were found until then. If ctx ends
 // first, the error matches ctx.Err().
 func File(ctx context.Context, path string, key mark.Key, o Options) (Result, error) {
@@ -68,9 +73,9 @@ func Together(ctx context.Context, paths []string, key mark.Key, o Options) (Res
 	if len(paths) == 0 {
 		return Result{}, errors.New("there are no files to read")
 	}
-	var files []opener
+	var files []input
 	for _, path := range paths {
-		files = append(files, func() (*media.File, error) { return media.Open(ctx, path) })
+		files = append(files, input{path, func() (*media.File, error) { return media.Open(ctx, path) }})
 	}
 	return readLeak(ctx, key, o, files...)
 }
@@ -78,5 +83,5 @@ func Together(ctx context.Context, paths []string, key mark.Key, o Options) (Res
 // Reader is [File] for the bytes of a file, which it first copies to the
 // system's temporary folder. name stands for the file in errors.
 func Reader(ctx context.Context, name string, r io.Reader, key mark.Key, o Options) (Result, error) {
-	return readLeak(ctx, key, o, func() (*media.File, error) { return media.OpenReader(ctx, name, r) })
+	return readLeak(ctx, key, o, input{open: func() (*media.File, error) { return media.OpenReader(ctx, name, r) }})
 }

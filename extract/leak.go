@@ -22,8 +22,11 @@ const (
 	blindShare = 0.99
 )
 
-// opener opens one file of a leak.
-type opener func() (*media.File, error)
+// input is one file of a leak.
+type input struct {
+	path string // if it has one
+	open func() (*media.File, error)
+}
 
 // leak is the reading of one or more files that share one false-alarm bound.
 type leak struct {
@@ -38,7 +41,8 @@ type leak struct {
 type part struct {
 	*leak
 	Result
-	file    *media.File
+	name    string
+	file    *media.File // nil for a still picture
 	streams []media.Stream
 	// tallies and offsets are by the streams' names. An offset is the time in the
 	// file from which the stream's blind finds count.
@@ -46,7 +50,7 @@ type part struct {
 	offsets map[string]float64
 }
 
-func readLeak(ctx context.Context, key mark.Key, o Options, files ...opener) (Result, error) {
+func readLeak(ctx context.Context, key mark.Key, o Options, files ...input) (Result, error) {
 	scheme, err := sync.NewScheme(key, o.Code)
 	if err != nil {
 		return Result{}, err
@@ -60,8 +64,8 @@ func readLeak(ctx context.Context, key mark.Key, o Options, files ...opener) (Re
 		l.share *= 1 - listShare
 	}
 	var errs []error
-	for _, open := range files {
-		if errs = append(errs, l.read(ctx, open)); ctx.Err() != nil {
+	for _, file := range files {
+		if errs = append(errs, l.read(ctx, file)); ctx.Err() != nil {
 			break
 		}
 	}
@@ -72,13 +76,16 @@ func readLeak(ctx context.Context, key mark.Key, o Options, files ...opener) (Re
 }
 
 // read reads one more file.
-func (l *leak) read(ctx context.Context, open opener) error {
-	file, err := open()
+func (l *leak) read(ctx context.Context, in input) error {
+	if err := l.readStill(ctx, in.path); !errors.Is(err, media.ErrNotPicture) {
+		return err
+	}
+	file, err := in.open()
 	if err != nil {
 		return err
 	}
 	defer file.Close() //nolint:errcheck // it was only read
-	p := &part{leak: l, file: file, tallies: map[string]*sync.Tally{}, offsets: map[string]float64{}}
+	p := &part{leak: l, name: file.Name, file: file, tallies: map[string]*sync.Tally{}, offsets: map[string]float64{}}
 	if p.streams, err = choose(file, l.Options.Streams); err != nil {
 		return err
 	}
@@ -115,13 +122,13 @@ func (l *leak) result(weigh, several bool) (r Result) {
 		}
 		for _, m := range p.Marks {
 			if several {
-				m.File = p.file.Name
+				m.File = p.name
 			}
 			r.Marks = append(r.Marks, m)
 		}
 		for _, warning := range p.Warnings {
 			if several {
-				warning = p.file.Name + ": " + warning
+				warning = p.name + ": " + warning
 			}
 			r.Warnings = append(r.Warnings, warning)
 		}

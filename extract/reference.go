@@ -20,10 +20,7 @@ func (p *part) searchAgainst(ctx context.Context) error {
 		return err
 	}
 
-	reference := sync.Reference{Original: original, Scheme: p.scheme}
-	if p.Progress != nil {
-		reference.Progress = func(seconds float64) { p.Progress(seconds, original.Duration) }
-	}
+	reference := p.reference(original)
 	var withoutOpenCV bool
 	for _, stream := range p.streams {
 		reference.Options = p.searchOptions(stream, 1-blindShare)
@@ -46,6 +43,14 @@ func (p *part) searchAgainst(ctx context.Context) error {
 		p.warn("this build has no OpenCV, which finds filmed screens that are small, tilted or seen from the side; `make opencv` builds one that has")
 	}
 	return nil
+}
+
+func (p *part) reference(original *media.File) sync.Reference {
+	reference := sync.Reference{Original: original, Scheme: p.scheme, Near: p.Near}
+	if p.Progress != nil {
+		reference.Progress = func(seconds float64) { p.Progress(seconds, original.Duration) }
+	}
+	return reference
 }
 
 func (p *part) warn(message string) { p.Warnings = append(p.Warnings, message) }

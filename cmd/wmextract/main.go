@@ -31,6 +31,7 @@ const examples = `  wmextract --key studio.key leak.mp4
   wmextract --key studio.key --reference master.mov filmed.mp4
   wmextract --key studio.key --candidates issued.csv --all leak.mp4
   wmextract --key studio.key --candidates issued.csv --together pieces/
+  wmextract --key studio.key --candidates issued.csv --reference master.mov shot.jpg
   wmextract --key studio.key --json downloads/ > findings.jsonl
   cat part-*.ts | wmextract --key studio.key -`
 
@@ -143,7 +144,7 @@ func (f *flags) readTogether(cmd *cobra.Command, key mark.Key, args []string, p 
 	for _, arg := range args {
 		before := len(paths) + len(errs)
 		for input, err := range cli.Leaks(cmd.Context(), arg, f.together) {
-			if err == nil && input.Optional {
+			if err == nil && input.Optional && !f.readsStill(cmd, input.Path) {
 				if err := opens(cmd, input.Path); err != nil {
 					cli.Warn(cmd, "skipped "+err.Error())
 					continue

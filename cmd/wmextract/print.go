@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -40,6 +41,9 @@ func (p *printer) print(paths []string, result extract.Result, err error) {
 		p.failed++
 		if p.cmd.Context().Err() == nil { // a failure of standard output is reported at the end
 			cli.Report(p.cmd, err)
+		}
+		if errors.Is(err, extract.ErrStill) {
+			cli.Advise(p.cmd, "pass --candidates LIST and --reference ORIGINAL, or use `cyclemark trace`")
 		}
 	} else if len(result.Marks) == 0 {
 		p.unmarked++

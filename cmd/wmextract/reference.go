@@ -32,3 +32,12 @@ func opens(cmd *cobra.Command, path string) error {
 	}
 	return file.Close()
 }
+
+// readsStill reports whether a file is a still picture, and the flags let one be read.
+func (f *flags) readsStill(cmd *cobra.Command, path string) bool {
+	if f.options.Candidates == nil || f.options.Reference == "" {
+		return false
+	}
+	_, _, err := media.ReadPicture(cmd.Context(), path)
+	return err == nil
+}
