@@ -1,6 +1,8 @@
 package video
 
 import (
+	"math"
+
 	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -44,14 +46,29 @@ func (m *masker) measureActivity(p media.Plane) {
 // predictNoise sets noise to what a reader will be up against: the part of the
 // motion that it cannot cancel, and an encoder's error. That error is larger
 // where a cell has few pixels, and in texture, which is quantised coarsely.
-func (m *masker) predictNoise(p media.Plane) {
-	const uncancelled, plainSide, plainActivity = 0.1, 540, 5
+// It returns the share of the picture that moves.
+func (m *masker) predictNoise(p media.Plane) (moving float32) {
+	const uncancelled, plainActivity, halfMoving = 0.1, 5, 2
 	noise := m.noise.Data
 	dsp.Mix(noise, m.picture.Data, m.before.Data, 1, -1)
 	dsp.Mul(noise, noise, noise)
 	dsp.Blur(m.noise, m.scratch, 2)
+	dsp.Affine(m.scratch.Data, noise, 1, halfMoving)
+	dsp.Div(m.scratch.Data, noise, m.scratch.Data)
+	moving = m.mean(m.scratch, m.ones)
 	coarseness := plainSide / float32(min(p.Width, p.Height))
 	coding := coarseness * coarseness
 	dsp.Mul(m.scratch.Data, m.activity.Data, m.activity.Data)
 	dsp.Mix3(noise, noise, m.scratch.Data, m.ones.Data, uncancelled, coding/(plainActivity*plainActivity), coding)
+	return moving
+}
+
+// plainSide is the short side, in pixels, below which an encoder keeps less of the mark.
+const plainSide = 540
+
+// scorePerSNR predicts a symbol's score after x264 at CRF 28 from the mean ratio of mark
+// to noise. An encoder passes the mark on where it codes a residual finely: in what moves
+// and is smooth. This fit to 14 films is good to about 25%.
+func scorePerSNR(moving, activity float32, side int) float32 {
+	return 36 * float32(math.Exp(1.4*float64(moving))*math.Pow(float64(activity)+0.3, -0.35)) * min(1, float32(side)/plainSide)
 }

@@ -3,45 +3,37 @@ package video
 import (
 	"cmp"
 	"math"
-	"os"
-	"strconv"
 
 	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/media"
 )
 
-func tune(k string, d float32) float32 {
-	if v, err := strconv.ParseFloat(os.Getenv(k), 32); err == nil {
-		return float32(v)
-	}
-	return d
-}
-
 // Amplitudes are rms values in grey levels, at a strength of 1. None of this is part
 // of the format. The constants were chosen on 14 films, by ColorVideoVDP's score, the
 // size at x264 CRF 18 and the reader's score after CRF 28 and 32.
-var (
+const (
 	// A frame gets the least amplitude that meets one of three limits.
 	//
-	// wantedSNR is the predicted ratio of mark to noise. It leaves a score of about 6
-	// after x264 at CRF 28. More buys robustness with size, in about equal proportion.
-	wantedSNR = tune("SNR", 0.14)
+	// wantedScore is a symbol's predicted score after x264 at CRF 28, in standard
+	// deviations. More buys robustness with size, in about equal proportion.
+	wantedScore = 4.5
 	// maxFlicker is the fourth-power mean of amplitude over threshold elevation, the
 	// Minkowski sum that predicts visibility. Alone it gives about 9.82 JOD.
-	maxFlicker = tune("VHI", 0.38)
+	maxFlicker = 0.38
 	// maxPower holds the whole mark to about 47.5 dB.
-	maxPower = tune("PMAX", 1.05)
+	maxPower = 1.05
 
 	// maxElevation bounds the trust in masking by motion, which fails where the eye
 	// follows the motion. It also keeps the mark from where a reader's noise is greatest.
-	maxElevation = tune("TMAX", 3.2)
+	maxElevation = 3.2
 	// A place with no detail has flatWeight of the share that one with a grey level of
 	// detail adds to that. More is harder to see for its robustness, but costs bits.
-	flatWeight = tune("F0", 0.5)
+	flatWeight = 0.5
 	// No place gets more than flatAmplitude + detailAmplitude·√activity, or maxAmplitude.
-	flatAmplitude, detailAmplitude, maxAmplitude float32 = 0.33, 2.5, 3.5
-	// The still layer has stillFlat + stillDetail·√activity in a middle grey.
-	stillFlat, stillDetail = tune("SF", 0.26), tune("SS", 0.13)
+	flatAmplitude, detailAmplitude, maxAmplitude = 0.33, 2.5, 3.5
+	// The still layer has stillFlat + stillDetail·√activity in a middle grey. Twice as
+	// much names a copy from a coarser screenshot, and adds about 4% to the file.
+	stillFlat, stillDetail = 0.2, 0.03
 )
 
 // masker decides how strong the mark's two layers are at each point of a frame.
@@ -62,7 +54,7 @@ func newMasker(g Grid, p media.Picture, o Options) *masker {
 		strength: float32(cmp.Or(o.Strength, 1)), step: lightStep(p.Transfer),
 		shrinker: NewShrinker(g), masking: NewMasking(g, p.FrameRate),
 		// A longer hold is asked for to survive harsher treatment.
-		wanted: wantedSNR * float32(max(o.Hold, 1)),
+		wanted: wantedScore * float32(max(o.Hold, 1)),
 	}
 	for _, matrix := range []*dsp.Matrix{&m.picture, &m.before, &m.activity, &m.noise, &m.headroom, &m.limit, &m.main, &m.still, &m.ones, &m.scratch} {
 		*matrix = g.NewMatrix()
@@ -93,13 +85,13 @@ func (m *masker) update(p media.Plane) (carries bool) {
 		copy(m.before.Data, m.picture.Data)
 	}
 	m.measureActivity(p)
-	m.predictNoise(p)
+	moving := m.predictNoise(p)
 	m.measureHeadroom(p)
 	// From here on, activity is the root of what lies above the faintest.
 	const faintest, most = 0.25, 4
 	dsp.Clamp(m.activity.Data, m.activity.Data, 1, -faintest, 0, most)
 	dsp.Sqrt(m.activity.Data, m.activity.Data)
-	m.shapeMain(m.masking.Push(m.picture))
+	m.shapeMain(m.masking.Push(m.picture), m.wanted/scorePerSNR(moving, m.mean(m.activity, m.activity), min(p.Width, p.Height)))
 	m.shapeStill()
 	const leastHeadroom = 0.01
 	return m.mean(m.headroom, m.ones) > leastHeadroom
@@ -107,7 +99,7 @@ func (m *masker) update(p media.Plane) (carries bool) {
 
 // shapeMain makes the amplitude follow the threshold for flicker, and fine detail,
 // which hides an encoder's blocks. elevation is squared.
-func (m *masker) shapeMain(elevation dsp.Matrix) {
+func (m *masker) shapeMain(elevation dsp.Matrix, wantedSNR float32) {
 	a, limit := m.main.Data, m.limit.Data
 	dsp.Clamp(a, elevation.Data, 1, 0, 1, maxElevation*maxElevation)
 	dsp.Sqrt(a, a)
@@ -118,21 +110,21 @@ func (m *masker) shapeMain(elevation dsp.Matrix) {
 	// Water-filling: what a place's limit cuts off goes to the rest in the next round.
 	const rounds = 3
 	for range rounds {
-		dsp.Affine(a, a, m.gain(elevation), 0)
+		dsp.Affine(a, a, m.gain(elevation, wantedSNR), 0)
 		dsp.Min(a, a, limit)
 	}
 	dsp.Affine(a, a, m.strength, 0)
 }
 
 // gain returns the factor that brings main to the nearest of a frame's three limits.
-func (m *masker) gain(elevation dsp.Matrix) float32 {
+func (m *masker) gain(elevation dsp.Matrix, wantedSNR float32) float32 {
 	const tiny = 1e-9 // for a frame with no headroom
 	dsp.Div(m.scratch.Data, m.main.Data, m.noise.Data)
 	snr := m.mean(m.scratch, m.main)
 	dsp.Mul(m.scratch.Data, m.main.Data, m.main.Data)
 	dsp.Div(m.scratch.Data, m.scratch.Data, elevation.Data)
 	flicker := m.step * sqrt(sqrt(m.mean(m.scratch, m.scratch)))
-	return min(sqrt(m.wanted/(snr+tiny)), maxFlicker/(flicker+tiny), sqrt(maxPower/(m.mean(m.main, m.main)+tiny)))
+	return min(sqrt(wantedSNR/(snr+tiny)), maxFlicker/(flicker+tiny), sqrt(maxPower/(m.mean(m.main, m.main)+tiny)))
 }
 
 // shapeStill makes the amplitude follow fine detail and brightness. Motion does not

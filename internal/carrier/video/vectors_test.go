@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -96,6 +97,33 @@ func TestKnownSignal(t *testing.T) {
 			if math.Abs(float64(got)-test.want[i]) > 1e-4 {
 				t.Errorf("symbol %d is %.4f at %v, want %.4f", test.n, got, at, test.want[i])
 			}
+		}
+	}
+}
+
+func TestKnownStillLayer(t *testing.T) {
+	p := media.Picture{Width: 256, Height: TileCells}
+	g, s := NewGrid(p), NewSignals(vectorKey())
+	if n := len(s.still); n != format.StillLength || s.still[0] != (coefficient{u: 12, v: 1}) || s.still[n-1] != (coefficient{u: 8, v: 39}) {
+		t.Fatalf("there are %d pairs, from %v to %v", n, s.still[0], s.still[n-1])
+	}
+	payload, _ := mark.ParseHex("c0ffee42")
+	modulator, drawn := NewModulator(s, g, NativeView(p, g)), g.NewMatrix()
+	for halfSecond, want := range map[int]string{
+		0:    "df2450f4 -0.8541 0.6462 -0.8770",
+		1:    "3328d6c7 0.4830 -1.3656 0.0650",
+		5000: "0bae82bf 0.3770 1.2044 -0.2889",
+	} {
+		var signs format.StillSigns
+		format.NewStill(vectorKey(), payload).Signs(&signs, halfSecond)
+		modulator.Still(drawn, &signs)
+		if got := fmt.Sprintf("%x %.4f %.4f %.4f", signs[:4], drawn.Row(64)[128], drawn.Row(84)[64], drawn.Row(23)[228]); got != want {
+			t.Errorf("half-second %d is %s, want %s", halfSecond, got, want)
+		}
+	}
+	for rate, want := range map[float64]int{0: 1, 1: 1, 24000.0 / 1001: 12, 25: 12, 30000.0 / 1001: 15, 30: 15, 60000.0 / 1001: 30} {
+		if got := FramesPerStill(rate); got != want {
+			t.Errorf("%v frames a second hold a pattern for %d, want %d", rate, got, want)
 		}
 	}
 }

@@ -140,7 +140,7 @@ func TestMarkKeepsToItsBudget(t *testing.T) {
 	p := media.Picture{Width: 640, Height: 360}
 	r := rand.New(rand.NewPCG(3, 4))
 	busy := func(int, int) float64 { return 60 + 120*r.Float64() }
-	if power := change(newEmbedder(t, p, Options{}), add(p, 8, busy))(0, 0, 640, 360); power > 1.35 || power < 0.9 {
+	if power := change(newEmbedder(t, p, Options{}), add(p, 8, busy))(0, 0, 640, 360); power > 1.25 || power < 0.9 {
 		t.Errorf("a busy picture got a mean square of %.2f, want about %v", power, maxPower)
 	}
 	if power := change(newEmbedder(t, p, Options{Strength: 2}), add(p, 8, busy))(0, 0, 640, 360); power < 3.6 {

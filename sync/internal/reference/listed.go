@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/internal/carrier/video"
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 )
@@ -54,13 +55,25 @@ func placedTimings(frames []scoredFrame, rate float64) (timings []timing) {
 	return timings
 }
 
+// stillSpectra adds up the frames of each half-second.
+func stillSpectra(frames []scoredFrame, positions []float64, framesPerStill int) verdict.StillSpectra {
+	spectra := verdict.StillSpectra{}
+	for i, position := range positions {
+		spectra.Add(max(0, int(math.Round(position)))/framesPerStill, &frames[i].Still)
+	}
+	return spectra
+}
+
 func (v *videoReader) tally(r run, timings []timing, placed bool) {
 	piece := verdict.Piece{Kind: verdict.SubtractedPicture, Start: r.frames[0].time, End: r.frames[len(r.frames)-1].time}
+	var still verdict.StillSpectra
+	if placed {
+		still = stillSpectra(r.frames, timings[0].positions, video.FramesPerStill(v.rate))
+	}
 	for _, t := range timings {
-		direct := t.gather(r.frames, directOf)
-		rows := blend(direct, t.gather(r.frames, changeOf), 0.5)
+		direct, rows := t.gather(r.frames, directOf), t.sum(r.frames, codedOf)
 		o := verdict.Observation{
-			Rows: rows, Prior: t.prior,
+			Rows: rows, Prior: t.prior, Still: still,
 			Record: func(m verdict.Match) { v.record(v.Listed.Timeline, r, t, m) },
 			Accept: v.accepter(func(c claim) bool { return picturesOwn(c, rows, direct, t.gather(r.frames, originalOf)) }),
 		}

@@ -11,19 +11,28 @@ import (
 	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 )
 
-// attempt is a timing, and a blend of a run's direct scores with their changes.
+// attempt is a timing, and a blend of a run's scores.
 type attempt struct {
 	timing
-	direct float32 // the share of the former
-	nats   float64 // for ranking
+	blend blend
+	nats  float64 // for ranking
 }
 
-func directShares() []float32 { return []float32{0, 0.5, 1} }
+// blend has the weights of a frame's direct, change and coded scores.
+type blend [3]float32
 
-func blend(direct, change []format.Row, share float32) []format.Row {
-	rows := make([]format.Row, len(direct))
+// blends returns those that are tried. The first is usually the best.
+func blends() []blend { return []blend{{0.15, 0.25, 0.6}, {0.5, 0.5, 0}, {1, 0, 0}, {0, 1, 0}} }
+
+// channels gathers the scores that a blend weighs.
+func (t timing) channels(frames []scoredFrame) [3][]format.Row {
+	return [3][]format.Row{t.gather(frames, directOf), t.gather(frames, changeOf), t.gather(frames, codedOf)}
+}
+
+func (b blend) of(channels [3][]format.Row) []format.Row {
+	rows := make([]format.Row, len(channels[0]))
 	for i := range rows {
-		dsp.Mix(rows[i][:], direct[i][:], change[i][:], share, 1-share)
+		dsp.Mix3(rows[i][:], channels[0][i][:], channels[1][i][:], channels[2][i][:], b[0], b[1], b[2])
 	}
 	return rows
 }
@@ -37,14 +46,14 @@ func attempts(frames []scoredFrame, rate float64) (chosen []attempt) {
 		var ranked []attempt
 		for _, trajectory := range all {
 			for _, t := range hold.phases(trajectory) {
-				direct, change := t.gather(frames, directOf), t.gather(frames, changeOf)
-				for _, share := range directShares() {
-					ranked = append(ranked, attempt{t, share, math.Log(t.prior) + verdict.Strength(blend(direct, change, share))})
+				channels := t.channels(frames)
+				for _, b := range blends() {
+					ranked = append(ranked, attempt{t, b, math.Log(t.prior) + verdict.Strength(b.of(channels))})
 				}
 			}
 		}
 		slices.SortStableFunc(ranked, func(a, b attempt) int { return cmp.Compare(b.nats, a.nats) })
-		chosen = append(chosen, attempt{timing: hold.phases(hold.positions)[0], direct: 0.5})
+		chosen = append(chosen, attempt{timing: hold.phases(hold.positions)[0], blend: blends()[0]})
 		chosen = append(chosen, ranked[:max(1, 2-rank)]...)
 	}
 	return chosen
@@ -54,16 +63,16 @@ func attempts(frames []scoredFrame, rate float64) (chosen []attempt) {
 func (v *videoReader) readRun(r run) {
 	const exhaustive = 2 // attempts
 	for i, a := range attempts(r.frames, v.rate) {
-		direct := a.gather(r.frames, directOf)
+		channels := a.channels(r.frames)
 		reading := verdict.Reading{
-			Rows:       blend(direct, a.gather(r.frames, changeOf), a.direct),
-			Hypotheses: r.views * float64(len(directShares())) / a.prior, Effort: verdict.Thorough,
+			Rows:       a.blend.of(channels),
+			Hypotheses: r.views * float64(len(blends())) / a.prior, Effort: verdict.Thorough,
 		}
 		if i < exhaustive {
 			reading.Effort = verdict.Exhaustive
 		}
 		matches := v.decode(reading, func(c claim) bool {
-			return picturesOwn(c, reading.Rows, direct, a.gather(r.frames, originalOf))
+			return picturesOwn(c, reading.Rows, channels[0], a.gather(r.frames, originalOf))
 		})
 		for _, m := range matches {
 			v.record(v.timeline, r, a.timing, m)

@@ -50,14 +50,21 @@ type channel func(*scoredFrame) *video.Correlation
 
 func directOf(f *scoredFrame) *video.Correlation   { return &f.Direct }
 func changeOf(f *scoredFrame) *video.Correlation   { return &f.Change }
+func codedOf(f *scoredFrame) *video.Correlation    { return &f.Coded }
 func originalOf(f *scoredFrame) *video.Correlation { return &f.Original }
 
-// gather adds up the frames of each symbol. Its scores have a mean square of 1.
-func (t timing) gather(frames []scoredFrame, of channel) (rows []format.Row) {
+// sum adds up the frames of each symbol.
+func (t timing) sum(frames []scoredFrame, of channel) (rows []format.Row) {
 	t.spread(func(frame, row int, share float32) {
 		rows = append(rows, make([]format.Row, max(0, row+1-len(rows)))...)
 		dsp.Mix(rows[row][:], rows[row][:], of(&frames[frame]).Scores[:], 1, share)
 	})
+	return rows
+}
+
+// gather is sum, with scores that have a mean square of 1.
+func (t timing) gather(frames []scoredFrame, of channel) []format.Row {
+	rows := t.sum(frames, of)
 	if size := rmsOf(rows); size > 0 {
 		for i := range rows {
 			dsp.Affine(rows[i][:], rows[i][:], float32(1/size), 0)

@@ -34,7 +34,8 @@ type videoReader struct {
 	aligner        *align.Aligner
 	numbers        frameNumbers
 
-	window []align.Frame
+	window  []align.Frame
+	windows int // so far, this one included
 	// latest is the run that reached the end of the window before.
 	latest run
 }
@@ -80,7 +81,7 @@ func (c *reader) readVideo(ctx context.Context) error {
 // one ended, anywhere, and anywhere under the view that the pilot shows.
 func (v *videoReader) readWindow(ctx context.Context) error {
 	before := v.latest
-	v.latest = run{}
+	v.latest, v.windows = run{}, v.windows+1
 	if len(v.window) < fewestFrames {
 		return nil
 	}
@@ -183,7 +184,7 @@ func (v *videoReader) loadExcerpt(ctx context.Context, anchor align.Anchor) (exc
 func (v *videoReader) score(registered align.Run, excerpt []align.Frame, before run) run {
 	placements, frames := registered.Placements, v.window[registered.First:]
 	r := run{h: placements[len(placements)-1].H, views: max(1, before.views)}
-	for i, scores := range subtract.Score(v.signals, v.grid, v.view, len(placements), func(i int) align.Pair {
+	for i, scores := range subtract.Score(v.signals, v.grid, v.view, len(placements), v.windows == 1 && registered.First == 0, func(i int) align.Pair {
 		return v.aligner.Pair(frames[i], excerpt, placements[i])
 	}) {
 		at := placements[i].Position

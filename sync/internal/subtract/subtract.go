@@ -17,15 +17,19 @@ type Scores struct {
 	// Change is of how that difference departs from its neighbours in time. It
 	// suits an encoder's errors, which are carried along with the footage.
 	Change video.Correlation
+	// Coded is of the difference where an encoder has just renewed the picture, with
+	// a little of Change. It suits heavy compression, and its scale is the same in every
+	// frame, so that a frame which was only copied from another counts for little.
+	Coded video.Correlation
 	// Original is of the original alone, and shows a mark that it has itself.
 	Original video.Correlation
-	// Still is the difference in the still layer's band.
+	// Still is the same as Coded, in the still layer's band.
 	Still format.StillSpectrum
 }
 
 // Score scores count consecutive frames, which pair may be asked for twice.
-// view is the original's.
-func Score(signals *video.Signals, g video.Grid, view video.View, count int, pair func(frame int) align.Pair) []Scores {
+// view is the original's. opens says that the first is the leak's first, a key frame.
+func Score(signals *video.Signals, g video.Grid, view video.View, count int, opens bool, pair func(frame int) align.Pair) []Scores {
 	s := newSubtractor(g, video.NewCorrelator(signals, g, view))
 	// What stays put, such as glare or an encoder's error in a still scene, is
 	// not the mark.
@@ -44,6 +48,15 @@ func Score(signals *video.Signals, g video.Grid, view video.View, count int, pai
 		s.flow.Advance(p.Original)
 		if frame > 0 {
 			s.innovate()
+			s.estimateCodedShare()
+			s.whiten(s.leakChange, changeFloor)
+			s.whiten(s.originalChange, changeFloor)
+		} else if opens {
+			dsp.Affine(s.codedShare.Data, s.codedShare.Data, 0, 1)
+		}
+		scores[frame].Coded = s.correlate(s.coded())
+		s.correlator.Still(&scores[frame].Still)
+		if frame > 0 {
 			s.credit(s.leakChange, &scores[frame].Change, &scores[frame-1].Change)
 			s.credit(s.originalChange, &scores[frame].Original, &scores[frame-1].Original)
 		}
@@ -71,7 +84,8 @@ type subtractor struct {
 	leak, prediction             dsp.Matrix
 	leakBefore, predictionBefore dsp.Matrix
 	leakChange, originalChange   dsp.Matrix
-	fixed, amplitude             dsp.Matrix
+	inherited                    dsp.Matrix // the last frame's difference, moved along the motion
+	codedShare, fixed, amplitude dsp.Matrix
 	a, b, c, scratch             dsp.Matrix
 }
 
@@ -79,7 +93,7 @@ func newSubtractor(g video.Grid, c *video.Correlator) *subtractor {
 	s := &subtractor{correlator: c, flow: video.NewFlow(g)}
 	for _, m := range []*dsp.Matrix{
 		&s.leak, &s.prediction, &s.leakBefore, &s.predictionBefore, &s.leakChange, &s.originalChange,
-		&s.fixed, &s.amplitude, &s.a, &s.b, &s.c, &s.scratch,
+		&s.inherited, &s.codedShare, &s.fixed, &s.amplitude, &s.a, &s.b, &s.c, &s.scratch,
 	} {
 		*m = g.NewMatrix()
 	}
@@ -125,6 +139,7 @@ func (s *subtractor) innovate() {
 	leak, original := s.leakChange.Data, s.originalChange.Data
 	s.flow.Follow(s.leakChange, s.leakBefore, 1)
 	s.flow.Follow(s.originalChange, s.predictionBefore, 1)
+	dsp.Mix(s.inherited.Data, leak, original, 1, -1)
 	dsp.Mix(leak, s.leak.Data, leak, 1, -1)
 	dsp.Mix(original, s.prediction.Data, original, 1, -1)
 
@@ -141,8 +156,32 @@ func (s *subtractor) innovate() {
 	dsp.Div(share, share, power)
 	dsp.Clamp(share, share, -1, 0, -most, 0)
 	dsp.MulAdd(leak, share, original)
-	s.whiten(s.leakChange, changeFloor)
-	s.whiten(s.originalChange, changeFloor)
+}
+
+// estimateCodedShare finds how much of each place an encoder coded anew, from 0 to 1.
+// One that codes the share g of its prediction's error takes away that share of the
+// error which it inherited. So g is the local regression of the change on that error.
+// After x264 at CRF 40, weighting by it raised the score on 14 films by 40%.
+func (s *subtractor) estimateCodedShare() {
+	const prior = 0.3 // a power, which keeps g near 0 where there is no error to judge by
+	g, power := s.codedShare.Data, s.b.Data
+	dsp.Mul(g, s.leakChange.Data, s.inherited.Data)
+	dsp.Mul(power, s.inherited.Data, s.inherited.Data)
+	dsp.Blur(s.codedShare, s.scratch, 3)
+	dsp.Blur(s.b, s.scratch, 3)
+	dsp.Affine(power, power, 1, prior)
+	dsp.Div(g, g, power)
+	dsp.Clamp(g, g, -1, 0, 0, 1)
+}
+
+// coded returns the whitened difference, weighted by the coded share, until the next step.
+func (s *subtractor) coded() dsp.Matrix {
+	const changeWeight = 0.12 // by least squares, on the same films
+	dsp.Mix(s.c.Data, s.leak.Data, s.prediction.Data, 1, -1)
+	s.whiten(s.c, directFloor)
+	dsp.Mul(s.c.Data, s.c.Data, s.codedShare.Data)
+	dsp.Mix(s.c.Data, s.c.Data, s.leakChange.Data, 1, changeWeight)
+	return s.c
 }
 
 // The floors are in squared grey levels. Where an encoder left the picture alone
