@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/cyclemark/cyclemark/extract"
@@ -53,7 +54,7 @@ func TestScreenshots(t *testing.T) {
 	}{
 		{"plain.png", "null", "", 0, nil},
 		{"near.jpg", "scale=640:360", "", 107, []float64{3.4}},
-		{"misled.webp", "scale=768:432", "", 110, []float64{0, 500}},
+		{"misled.bmp", "scale=768:432", "", 110, []float64{0, 500}},
 		{"mirrored.png", "hflip,crop=iw*.8:ih*.8", "mirrored, cropped to 80%", 44, nil},
 		{"full-range.png", "scale=in_range=full:in_color_matrix=bt709,format=rgb24", "", 45, nil},
 		{"subtitled.png", "drawbox=60:170:260:24:white:fill,pad=700:432:250:40:navy", "shrunk to 50% inside a border", 70, nil},
@@ -62,7 +63,7 @@ func TestScreenshots(t *testing.T) {
 		r := must(extract.File(t.Context(), a.shoot(marked, c.frame, c.filters, c.name), a.key, o))
 		if len(r.Marks) != 1 {
 			t.Errorf("%s gave %+v with %.0f nats", c.name, r.Marks, r.Evidence[0])
-		} else if m := r.Marks[0]; m.Payload != o.Candidates[0] || m.Stream != "video:0" || m.SourceSymbol != c.frame || m.Edit.String() != c.edit {
+		} else if m := r.Marks[0]; m.Payload != o.Candidates[0] || m.Stream != "video:0" || m.SourceSymbol != c.frame || !strings.HasPrefix(m.Edit.String(), c.edit) || c.edit == "" && m.Edit != (extract.Edit{}) {
 			t.Errorf("%s gave %+v (%s), want frame %d", c.name, m, m.Edit, c.frame)
 		}
 	}

@@ -140,11 +140,20 @@ func TestMarkKeepsToItsBudget(t *testing.T) {
 	p := media.Picture{Width: 640, Height: 360}
 	r := rand.New(rand.NewPCG(3, 4))
 	busy := func(int, int) float64 { return 60 + 120*r.Float64() }
-	if power := change(newEmbedder(t, p, Options{}), add(p, 8, busy))(0, 0, 640, 360); power > 1.25 || power < 0.9 {
-		t.Errorf("a busy picture got a mean square of %.2f, want about %v", power, maxPower)
+	// Blocks of 12 pixels have their contrast in the mark's band.
+	blocks := func(frame int) func(x, y int) float64 {
+		return func(x, y int) float64 { return 60 + 120*rand.New(rand.NewPCG(uint64(frame), uint64(x/12*99+y/12))).Float64() }
 	}
-	if power := change(newEmbedder(t, p, Options{Strength: 2}), add(p, 8, busy))(0, 0, 640, 360); power < 3.6 {
-		t.Errorf("twice the strength gave a mean square of %.2f", power)
+	power := func(o Options, frames ...int) (last float64) {
+		e := newEmbedder(t, p, o)
+		for _, frame := range frames {
+			last = change(e, add(p, 8, blocks(frame)))(0, 0, 640, 360)
+		}
+		return last
+	}
+	standing, moving, doubled := power(Options{}, 0, 0, 0), power(Options{}, 0, 1, 2), power(Options{Strength: 2}, 0, 1, 2)
+	if moving > 1.25 || moving < 0.9 || standing > 0.7*moving || doubled < 3.4*moving {
+		t.Errorf("the mean square is %.2f in motion, want about %v; %.2f without, and %.2f at twice the strength", moving, maxPower, standing, doubled)
 	}
 	within := change(newEmbedder(t, p, Options{}), add(p, 8, func(x, y int) float64 {
 		switch {
