@@ -41,7 +41,7 @@ func (a archive) film() string {
 }
 
 func (a archive) edit(in, filters string) string {
-	return a.convert(in, "-vf "+filters+",setpts=PTS-STARTPTS -vsync vfr -preset ultrafast -crf 18", "leak.mp4")
+	return a.convert(in, "-vf "+filters+",setpts=PTS-STARTPTS -fps_mode vfr -preset ultrafast -crf 18", "leak.mp4")
 }
 
 func (a archive) copyFor(original, hex string, hold int) string {

@@ -78,7 +78,7 @@ func edited(t *testing.T, graph string, inputs ...string) string {
 	for _, in := range inputs {
 		args = append(args, "-i", in)
 	}
-	args = append(args, "-lavfi", graph+",crop=floor(iw/2)*2:floor(ih/2)*2", "-an", "-vsync", "vfr", "-preset", "veryfast", "-crf", "21", out)
+	args = append(args, "-lavfi", graph+",crop=floor(iw/2)*2:floor(ih/2)*2", "-an", "-fps_mode", "vfr", "-preset", "veryfast", "-crf", "21", out)
 	if said, err := exec.CommandContext(t.Context(), "ffmpeg", args...).CombinedOutput(); err != nil {
 		t.Fatalf("ffmpeg %v: %v: %s", args, err, said)
 	}

@@ -20,7 +20,7 @@ import (
 func sampleFrames(t *testing.T, graph string, width, height, count int) (frames []media.Frame) {
 	t.Helper()
 	pix, err := exec.CommandContext(t.Context(), "ffmpeg", "-v", "error", "-i", "../../../samples/landscape.mp4",
-		"-lavfi", graph+",format=yuv420p,extractplanes=y", "-frames:v", fmt.Sprint(count), "-vsync", "0", "-f", "rawvideo", "-").Output()
+		"-lavfi", graph+",format=yuv420p,extractplanes=y", "-frames:v", fmt.Sprint(count), "-fps_mode", "passthrough", "-f", "rawvideo", "-").Output()
 	if err != nil || len(pix) != count*width*height {
 		t.Fatalf("%s: %d bytes: %v", graph, len(pix), err)
 	}
