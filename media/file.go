@@ -127,7 +127,9 @@ func (f *File) inspect(ctx context.Context) error {
 	if f.wave, err = wave.Open(f.handle, f.size); err == nil {
 		return f.listWave()
 	}
-	if piece := boxes.ReadPiece(f.handle, f.size); piece.Fragment {
+	if piece := boxes.ReadPiece(f.handle, f.size); piece.Cut {
+		return errors.New("it is a fragment of a stream, and is cut short")
+	} else if piece.Fragment {
 		return errors.New("it is a fragment of a stream, which can be read only from a folder that also holds its init segment")
 	} else if piece.Init && !piece.WebM {
 		return errors.New("it is the init segment of a stream, or a recording that stopped at once, and holds no video or sound")

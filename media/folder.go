@@ -11,11 +11,15 @@ import (
 	"github.com/cyclemark/cyclemark/media/internal/join"
 )
 
-// Parts returns the files that [Open] joins when it is given this folder: fragments
-// of MP4 or WebM with their init segments, as HLS and DASH have them, and numbered
-// frames. Some may be in folders below it that a playlist in it mentions.
+// Parts returns the files that this folder stands for when [Open] is given it: HLS or
+// DASH fragments with their init segments, segments of bare sound, and numbered frames.
+// Some may be in folders below it that a playlist in it mentions.
 func Parts(ctx context.Context, folder string) []string {
-	return join.Folder(ctx, download.List(folder, true)).Parts()
+	d := join.Folder(ctx, download.List(folder, true))
+	if parts := d.Parts(); parts != nil {
+		return append(parts, d.Spare...)
+	}
+	return nil
 }
 
 func openFolder(ctx context.Context, path string) (*File, error) {

@@ -105,6 +105,39 @@ func TestRenditionsInFoldersOfTheirOwn(t *testing.T) {
 	wantRamp(t, folder, "audio:0", "video:0")
 }
 
+func TestDownloadsThatWentWrong(t *testing.T) {
+	t.Parallel()
+	manifest := generate(t, "i.mpd", ramp+"-map 0 -map 0 -map 1 -seg_duration 0.08")
+	each(t, beside(manifest, "chunk-stream1-*"), os.Remove)
+	each(t, beside(manifest, "init-stream2.m4s"), os.Remove)
+	cut := beside(manifest, "chunk-stream0-00004.m4s")
+	save(t, cut, load(t, cut)[:len(load(t, cut))-3])
+	folder := filepath.Dir(manifest)
+	if parts := Parts(t.Context(), folder); slices.Contains(parts, cut) || !slices.Contains(parts, beside(manifest, "init-stream1.m4s")) {
+		t.Errorf("the parts are %s", parts)
+	}
+	f, most := open(t, folder), 0
+	for _, s := range f.Streams {
+		frames := 0
+		_ = f.Read(t.Context(), ReadOptions{Video: map[string]func(Frame) bool{s.Name: func(Frame) bool { frames++; return false }}})
+		most = max(most, frames)
+	}
+	wantNear(t, "the number of frames", float64(most), 28, 0)
+	_, err := Open(t.Context(), cut)
+	wantError(t, err, cut, "fragment .* cut short")
+}
+
+func TestSegmentsOfBareSound(t *testing.T) {
+	t.Parallel()
+	first := generate(t, "%d.aac", longTone+"-f segment -segment_time 0.3 -segment_list i.m3u8")
+	folder := filepath.Dir(first)
+	wantNear(t, "the length", readAll(t, open(t, folder), ReadOptions{}).sound, 4, 0.15)
+	each(t, beside(first, "i.m3u8"), os.Remove)
+	const tag = "ID3\x04\x00\x00\x00\x00\x00\x3fPRIV\x00\x00\x00\x35\x00\x00com.apple.streaming.transportStreamTimestamp\x00\x00\x00\x00\x00\x00\x00\x00\x00"
+	each(t, beside(first, "*.aac"), func(path string) error { return os.WriteFile(path, append([]byte(tag), load(t, path)...), 0o600) })
+	wantNear(t, "the length", readAll(t, open(t, folder), ReadOptions{}).sound, 4, 0.15)
+}
+
 func TestNumberedScreenshotsAreNoFilm(t *testing.T) {
 	t.Parallel()
 	folder := filepath.Dir(generate(t, "shot%d.png", "-f lavfi -i color=s=8x6:d=0.8,geq=lum=255*random(1):cb=128:cr=128,scale=64:48"))

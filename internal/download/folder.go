@@ -125,7 +125,7 @@ func (f *Folder) parse(p *Playlist) {
 			p.Tracks = append(p.Tracks, track)
 		}
 	}
-	for line := range strings.Lines(p.text) {
+	for line := range strings.Lines(strings.ReplaceAll(p.text, "\r", "\n")) {
 		line = strings.TrimSpace(line)
 		switch uri := uriAttribute.FindStringSubmatch(line); {
 		case strings.HasPrefix(line, "#EXT-X-KEY:"):

@@ -10,6 +10,7 @@ import (
 type Piece struct {
 	Init      bool // it describes tracks, and holds no samples
 	Fragment  bool // it holds samples, and describes no tracks
+	Cut       bool // of a fragment: it ends before its last box does
 	WebM      bool
 	Encrypted bool  // of an init segment
 	Time      int64 // of a fragment's first sample, on its track's clock; 0 if it does not say
@@ -33,7 +34,11 @@ func ReadPiece(in io.ReaderAt, size int64) Piece {
 			if movie.kind != "" {
 				return Piece{}
 			}
-			return Piece{Fragment: true, Time: decodeTime(in, child(in, child(in, b, "traf", 0), "tfdt", 0))}
+			end := b.end
+			for later := range walk(in, end, size) {
+				end = later.end
+			}
+			return Piece{Fragment: true, Cut: end != size, Time: decodeTime(in, child(in, child(in, b, "traf", 0), "tfdt", 0))}
 		case "ftyp", "styp", "sidx", "ssix", "emsg", "prft", "free", "skip", "uuid":
 		default:
 			return Piece{}

@@ -27,21 +27,29 @@ func fragments(folder *download.Folder) (d Download) {
 		for _, t := range p.Tracks {
 			d.encrypted = d.encrypted || p.Encrypted && t.Init != ""
 			for _, name := range t.Segments {
-				if pieces[t.Init].Init && !placed[name] {
+				if pieces[t.Init].Init && !placed[name] && !pieces[name].Cut {
 					members[t.Init], placed[name] = append(members[t.Init], name), true
 				}
 			}
 		}
 	}
 	for _, name := range folder.Names {
-		if pieces[name].Fragment && !placed[name] {
+		// One that is cut short would swallow the beginning of the next, and so all the rest.
+		if pieces[name].Fragment && !pieces[name].Cut && !placed[name] {
 			loose = append(loose, name)
 		}
 	}
 	for _, family := range download.Families(loose) {
 		fitting := slices.DeleteFunc(slices.Clone(inits), func(init string) bool { return pieces[init].WebM != pieces[family.Names[0]].WebM })
-		if len(fitting) > 0 {
-			init := slices.MaxFunc(fitting, func(a, b string) int { return cmp.Compare(likeness(a, family.Pattern), likeness(b, family.Pattern)) })
+		if len(fitting) == 0 {
+			continue
+		}
+		init := slices.MaxFunc(fitting, func(a, b string) int { return cmp.Compare(likeness(a, family.Pattern), likeness(b, family.Pattern)) })
+		beginsAlike := func(name string) bool { return pieces[name].Time == pieces[family.Names[0]].Time }
+		if len(family.Names) > 1 && slices.ContainsFunc(members[init], beginsAlike) {
+			// Another rendition: it shares this init segment, or its own is missing.
+			d.add(folder, download.Track{Init: init, Segments: inTimeOrder(family.Names, pieces)})
+		} else {
 			members[init] = append(members[init], family.Names...)
 		}
 	}
@@ -49,9 +57,39 @@ func fragments(folder *download.Folder) (d Download) {
 		if len(members[init]) > 0 {
 			d.add(folder, download.Track{Init: init, Segments: inTimeOrder(members[init], pieces)})
 			d.encrypted = d.encrypted || pieces[init].Encrypted
+		} else {
+			d.Spare = append(d.Spare, folder.Path(init))
 		}
 	}
 	return d
+}
+
+// packedAudio returns the tracks whose segments are bare AAC, MP3 or AC-3 (RFC 8216, 3.4).
+// Without a playlist they are known by the ID3 tag that gives their time.
+func packedAudio(folder *download.Folder) (tracks []download.Track) {
+	const timestamp = "com.apple.streaming.transportStreamTimestamp"
+	head := func(name string) string { return string(download.Head(folder.Path(name), 256)) }
+	placed := map[string]bool{}
+	for _, p := range folder.Playlists {
+		for _, t := range p.Tracks {
+			first := head(t.Segments[0])
+			bare := strings.HasPrefix(first, "ID3") || strings.HasPrefix(first, "\x0b\x77") || len(first) > 1 && first[0] == 0xff && first[1] >= 0xe0
+			if bare && !p.Encrypted && !placed[t.Segments[0]] {
+				tracks = append(tracks, t)
+				for _, name := range t.Segments {
+					placed[name] = true
+				}
+			}
+		}
+	}
+	for _, family := range download.Families(slices.DeleteFunc(slices.Clone(folder.Names), func(name string) bool {
+		return placed[name] || !strings.HasPrefix(head(name), "ID3") || !strings.Contains(head(name), timestamp)
+	})) {
+		if len(family.Names) > 1 {
+			tracks = append(tracks, download.Track{Segments: family.Names})
+		}
+	}
+	return tracks
 }
 
 // inTimeOrder sorts fragments by their own times, which serves names that are hashes.

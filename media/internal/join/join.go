@@ -18,6 +18,8 @@ import (
 
 // Download is tracks that play side by side, or renditions of one programme.
 type Download struct {
+	Spare []string // init segments of which no fragment was fetched
+
 	tracks    []track
 	encrypted bool
 }
@@ -28,9 +30,12 @@ type track struct {
 	frames bool
 }
 
-// Folder finds the fragments and the numbered frames in a folder.
+// Folder finds the fragments, the segments of bare sound and the numbered frames in a folder.
 func Folder(ctx context.Context, folder *download.Folder) Download {
 	d := fragments(folder)
+	for _, t := range packedAudio(folder) {
+		d.add(folder, t)
+	}
 	d.tracks = append(d.tracks, sequences(ctx, folder)...)
 	return d
 }
