@@ -6,8 +6,9 @@ import (
 	"github.com/cyclemark/cyclemark/sync/internal/audio"
 )
 
-// Audio searches a stream of sound for marks, at any timing and hold, and at a
-// speed, tempo or pitch within 10% of the source's. Its memory does not grow with
+// Audio searches a stream of sound for marks, at any timing and hold, at half to
+// twice the source's speed or tempo, up to four semitones from its pitch, played
+// backwards, and with one channel inverted. Its memory does not grow with
 // the stream. It is not safe for concurrent use.
 type Audio struct {
 	searcher *audio.Searcher

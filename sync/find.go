@@ -19,6 +19,7 @@ type Find = timeline.Find
 //	Reversed    bool     the source's time runs backwards
 //	Speed       float64  the playback speed; in sound, the pitch moved with it
 //	Tempo       float64  the playback speed of sound whose pitch was kept
+//	Inverted    bool     the polarity of one of two channels was inverted
 //	FrameRate   float64  the clip's, where frames were repeated or dropped to reach it
 //	LostFrames  int      frames that are missing at irregular places
 type Edit = timeline.Edit

@@ -21,6 +21,7 @@ const piecesPerSecond = 4
 // [WorkingRate] and with no shift in time. It is not safe for concurrent use.
 type Downmixer struct {
 	channels  int
+	inverted  bool
 	resampler *dsp.Resampler
 	piece     []float32 // input that is not yet mixed; it is when this is full
 	mixed     []float32
@@ -32,6 +33,14 @@ func NewDownmixer(s media.Sound) *Downmixer {
 		channels: s.Channels, resampler: dsp.NewResampler(s.SampleRate, WorkingRate),
 		piece: make([]float32, 0, s.SampleRate/piecesPerSecond*s.Channels),
 	}
+}
+
+// NewInvertedDownmixer is [NewDownmixer] for stereo in which one channel may have
+// been inverted: it gives the difference where that gives the sum, and the reverse.
+func NewInvertedDownmixer(s media.Sound) *Downmixer {
+	d := NewDownmixer(s)
+	d.inverted = true
+	return d
 }
 
 // Room is how many samples it takes until the next output comes.
@@ -72,7 +81,7 @@ func (d *Downmixer) mix() []float32 {
 			mixed[i] += in[i*channels+c]
 		}
 	}
-	if sum := power(mixed); channels == 2 && opposed(sum, 2*energy-sum) {
+	if sum := power(mixed); channels == 2 && opposed(sum, 2*energy-sum) != d.inverted {
 		for i := range mixed {
 			mixed[i] = in[2*i] - in[2*i+1]
 		}

@@ -71,6 +71,31 @@ func NewPatterns(key mark.Key) *Patterns {
 	return p
 }
 
+// Reversed returns the layout as it is heard when the sound is played backwards.
+func (p *Patterns) Reversed() *Patterns {
+	r := *p
+	for chip := range r {
+		for half := range r[chip] {
+			r[chip][half].Hop = SuperframeHops - 1 - r[chip][half].Hop
+		}
+	}
+	return &r
+}
+
+// Templates returns the patterns as the columns of a matrix, with a row for each
+// cell, frame by frame. Columns of zeros make up whole vectors.
+func (p *Patterns) Templates() dsp.Matrix {
+	m := dsp.NewMatrix(SuperframeHops*Bands, Chips+16)
+	for chip := range p {
+		for _, c := range &p[chip] {
+			for pattern := range Chips + 1 {
+				m.Row(c.Hop*Bands + c.Band)[pattern] = c.Sign * chipSign(pattern, chip)
+			}
+		}
+	}
+	return m
+}
+
 // chipSign returns a pattern's value in a chip. Patterns 0 to 255 are the Walsh
 // rows, and 256 is a bent function, which is equally far from all of them.
 func chipSign(pattern, chip int) float32 {

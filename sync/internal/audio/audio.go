@@ -2,9 +2,9 @@
 //
 // It tries the cheapest first. A mark that has been found is followed at its own
 // timing. What that leaves unexplained is scanned at every timing, first at the
-// source's speed and then at other speeds and tempos, for a run of high scores,
-// whatever their patterns. Only a run that stands out is scored exactly and given
-// to the judge.
+// source's speed, then at speeds and tempos near it, and now and then at all others,
+// for a run of high scores, whatever their patterns. Only a run that stands out is
+// scored exactly and given to the judge.
 package audio
 
 import (
@@ -24,7 +24,7 @@ const (
 	tickSamples     = tickSeconds * carrier.WorkingRate
 
 	// longestSuperframe is more ticks than a superframe covers at any speed that is searched.
-	longestSuperframe = superframeTicks * 5 / 4
+	longestSuperframe = superframeTicks * 17 / 8
 	// firstTick is the earliest timing, since a clip may begin inside a superframe.
 	firstTick = -superframeTicks
 
@@ -49,6 +49,7 @@ type Searcher struct {
 
 	now                   int // the tick up to which timings are searched
 	searched, triedSpeeds int // what now was at the latest search, and at the latest of other speeds
+	triedFar, farWait     int // what now was at the latest far search, and the ticks to the next
 	final, done           bool
 	read                  []span   // sound whose mark is known, in order and apart
 	judged                []timing // runs that the judge has seen
@@ -61,12 +62,12 @@ type Searcher struct {
 // it stops at the first answer, and tries other speeds on only a part of a long
 // stream.
 func New(judge *verdict.Judge, listed timeline.Listed, sound media.Sound, all bool) *Searcher {
-	patterns, buffer := carrier.NewPatterns(judge.Format().Key()), newBuffer(sound)
+	patterns, buffer := newLayouts(carrier.NewPatterns(judge.Format().Key())), newBuffer(sound)
 	frontEnd := newFrontEnd(buffer)
 	return &Searcher{
 		judge: judge, listed: listed, all: all, timeline: timeline.New(judge.Format().Period()),
 		buffer: buffer, finder: newFinder(frontEnd, patterns), reader: newReader(frontEnd, patterns),
-		now: firstTick, searched: firstTick, triedSpeeds: firstTick,
+		now: firstTick, searched: firstTick, triedSpeeds: firstTick, triedFar: firstTick, farWait: firstFarWait,
 	}
 }
 
@@ -81,6 +82,7 @@ func (s *Searcher) Add(samples []float32) (done bool) {
 				s.tallyFaint()
 			}
 			s.done = s.done || !s.all && s.listed.Tally.Answered()
+			s.searchFar()
 			s.buffer.forget(int64(s.now-memoryTicks-lagTicks) * tickSamples)
 		}
 	}
@@ -93,8 +95,9 @@ func (s *Searcher) Finish() []timeline.Find {
 		s.buffer.finish()
 		s.now, s.final = int(s.buffer.ticks()), true
 		s.search()
-		s.exhaust()
 		s.tallyFaint()
+		s.searchFar()
+		s.exhaust()
 		s.done = true
 	}
 	finds := s.timeline.Finds()

@@ -33,7 +33,7 @@ func TestTheBufferKeepsTheBandAndItsTimingAndDropsWhatIsAbove(t *testing.T) {
 			in = in.Plus(soundtest.Tones(rate, 1, 11000))
 		}
 		buffer := recorded(in)
-		got := soundtest.Clip{Sound: want.Sound, Samples: buffer.samples}.Cut(0.1, 0.9)
+		got := soundtest.Clip{Sound: want.Sound, Samples: buffer.mixes[0].samples}.Cut(0.1, 0.9)
 		if ratio := got.Plus(want.Scaled(-1)).Energy() / want.Energy(); ratio > 1e-3 || buffer.seconds() != 1 {
 			t.Errorf("%d Hz: an error of %.1e of the energy, in %v s", rate, ratio, buffer.seconds())
 		}
@@ -44,8 +44,8 @@ func TestScanEqualsCorrelatingAtEachTiming(t *testing.T) {
 	frontEnd, patterns := newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, 2, 1))), carrier.NewPatterns(testKey())
 	const first, count = 100, 150
 	for _, hold := range []int{1, 4} {
-		peaks := newScanner(frontEnd, patterns).peaks(nil, first, first+count, shape{1, 1, hold})
-		residual := frontEnd.whiten(frames{first: first, spacing: 1, count: batchFrames, perHop: hopTicks, pitch: 1})
+		peaks := newScanner(frontEnd, newLayouts(patterns)).peaks(nil, first, first+count, shape{pace: 1, pitch: 1, hold: hold})
+		residual := frontEnd.whiten(frames{first: first, spacing: 1, count: batchFrames, perHop: hopTicks, view: plainView()})
 		for r := range residual.Rows {
 			for bin := 3; bin < carrier.Bins; bin++ {
 				residual.Row(r)[bin] *= trebleCut(bin/3*3 + 1)
@@ -67,8 +67,8 @@ func TestScanEqualsCorrelatingAtEachTiming(t *testing.T) {
 
 func TestACacheGivesTheSamePeaksInAnyOrderOfAsking(t *testing.T) {
 	const ticks = 3 * windowTicks
-	scanner := newScanner(newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, ticks*tickSeconds+1, 1))), carrier.NewPatterns(testKey()))
-	sp, random := shape{1.05, 1.05, 1}, rand.New(rand.NewPCG(1, 1))
+	scanner := newScanner(newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, ticks*tickSeconds+1, 1))), newLayouts(carrier.NewPatterns(testKey())))
+	sp, random := shape{pace: 1.05, pitch: 1.05, hold: 1}, rand.New(rand.NewPCG(1, 1))
 	want := (&peakCache{shape: sp}).over(scanner, 0, ticks, ticks)
 	l, first := peakCache{shape: sp}, 0
 	for range 25 {
@@ -105,7 +105,7 @@ func TestCombFindsTheBestOfAllRuns(t *testing.T) {
 }
 
 func TestLikelihoodRatiosAverageOneOnUnmarkedSound(t *testing.T) {
-	f := newFinder(newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, 21, 1))), carrier.NewPatterns(testKey()))
+	f := newFinder(newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, 21, 1))), newLayouts(carrier.NewPatterns(testKey())))
 	peaks := f.held[0].over(f.scanner, 0, 12000, memoryTicks)
 	for _, o := range []*peakLikelihood{f.usual, f.slight} {
 		var mean float64

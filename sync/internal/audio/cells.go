@@ -10,6 +10,7 @@ import (
 // serves many timings, and a change of shape only changes which rows are read.
 type cellBuffer struct {
 	frontEnd   *frontEnd
+	view       view       // whose ticks are the clip's times its pitch
 	cells      dsp.Matrix // row b is the cell whose middle bin is b
 	first, end int        // the ticks that it holds
 	summed     []float32
@@ -20,6 +21,9 @@ const (
 	cellTicks = windowTicks + lagTicks + scanWidth
 	cellRoom  = cellTicks*3/2 + 12 // rows then fall on different cache lines
 )
+
+// look changes the view, and empties the cellBuffer.
+func (s *cellBuffer) look(v view) { s.view, s.end = v, s.first }
 
 // cover makes the cellBuffer hold the ticks from first to end, cellTicks at most.
 func (s *cellBuffer) cover(first, end int) {
@@ -38,7 +42,7 @@ func (s *cellBuffer) cover(first, end int) {
 	}
 	for s.end < end {
 		count := min(batchFrames, end-s.end)
-		s.append(s.frontEnd.whiten(frames{first: float64(s.end), spacing: 1, count: count, perHop: hopTicks, pitch: 1}))
+		s.append(s.frontEnd.whiten(frames{float64(s.end) / s.view.pitch, 1 / s.view.pitch, count, hopTicks, s.view}))
 	}
 }
 

@@ -37,7 +37,8 @@ func (s *Searcher) judgedBefore(a timing) bool {
 		if a.jittered {
 			slack = jitter / 2
 		}
-		return a.jittered == old.jittered && to-from > 0.6*(a.end()-a.start) && a.evidence < growth*old.evidence &&
+		return a.jittered == old.jittered && a.reversed == old.reversed && a.inverted == old.inverted && math.Abs(a.pitch/old.pitch-1) < 0.004 &&
+			to-from > 0.6*(a.end()-a.start) && a.evidence < growth*old.evidence &&
 			a.count < int(growth*float64(old.count))+1 && apart(from) < slack && apart(to) < slack
 	})
 }
@@ -66,13 +67,13 @@ func (s *Searcher) decode(a timing, effort verdict.Effort) (found bool) {
 	reading := verdict.Reading{Rows: symbols.rows, Hypotheses: a.tried * symbols.tried, Effort: effort}
 	matches := s.judge.Decode(reading)
 	for _, m := range matches {
-		first, end := symbols.superframe(m.First), symbols.superframe(m.End)
-		where, pace, pitch := span{a.at(first), a.at(end)}, a.pace(), a.pitch
+		first, end := symbols.superframes(m)
+		where, played := span{a.at(first), a.at(end)}, a
 		if s.plainAfterAll(a, where) {
-			pace, pitch = 1, 1
+			played.period, played.pitch = superframeTicks, 1
 		}
 		s.claim(where)
-		s.timeline.Add(m, timingOf(where, shape{pace, pitch, symbols.hold}))
+		s.timeline.Add(m, played.locate(m, where, symbols.hold))
 		if s.latest == nil || a.at(end) > s.latest.end() {
 			s.latest = &latest{a, m.Errors}
 			s.latest.start, s.latest.count, s.latest.hold = a.at(first), end-first, symbols.hold
@@ -91,7 +92,7 @@ func (s *Searcher) decode(a timing, effort verdict.Effort) (found bool) {
 // plainAfterAll reports whether a stretch plays at the source's speed although its
 // run does not quite, as when that leans across a splice to a timing close by.
 func (s *Searcher) plainAfterAll(a timing, stretch span) bool {
-	if a.jittered || a.period == superframeTicks || math.Abs(a.pace()-1) > 2*clockSpread {
+	if a.jittered || a.reversed || a.inverted || a.period == superframeTicks || math.Abs(a.pace()-1) > 2*clockSpread {
 		return false
 	}
 	return s.finder.plain(span{stretch.start - hopTicks, min(stretch.end, float64(s.now))}).period == superframeTicks

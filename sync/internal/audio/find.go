@@ -3,7 +3,6 @@ package audio
 import (
 	"math"
 
-	carrier "github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/format"
 )
 
@@ -17,10 +16,14 @@ func (s span) latest(ticks int) (first, end int) {
 	return max(int(s.start), int(s.end)-ticks), int(s.end)
 }
 
+// last returns no more than the last so many ticks of the span.
+func (s span) last(ticks float64) span { return span{max(s.start, s.end-ticks), s.end} }
+
 // timing is a run of superframes that may be worth reading.
 type timing struct {
 	run
-	pitch    float64 // the factor on every frequency
+	view
+	reversed bool    // the sound is played backwards
 	jittered bool    // the tempo was changed, so the superframes may have been moved about
 	hold     int     // if known, and then the run begins with a symbol; else 0
 	tried    float64 // the timings, speeds and tempos that it was picked from
@@ -28,42 +31,54 @@ type timing struct {
 
 func (a timing) pace() float64 { return superframeTicks / a.period }
 
+// tempo is the part of the pace that did not move the pitch.
+func (a timing) tempo() float64 { return a.pace() / a.pitch }
+
+// edited reports whether the plain scan would miss more of the same.
+func (a timing) edited() bool {
+	return a.jittered || a.reversed || a.view != plainView() || a.period != superframeTicks
+}
+
 // surplus is by how many nats the run is better than the best of noise tends to be.
 func (a timing) surplus() float64 { return a.evidence - math.Log(max(a.tried, 1)) }
 
 const (
 	// clockSpread is the error of speed that the plain scan covers.
 	clockSpread = 0.0012
-	// Speeds and tempos are scanned in steps, to a little over 10% each way.
+	// Near speeds and tempos are scanned in steps, to a little over 10% each way.
 	speedStep, speedSteps = 0.017, 6
 	tempoSteps            = speedSteps / 2 // every second speed
 )
 
 // finder proposes runs of superframes. It is noncoherent: it sees only peaks.
 type finder struct {
-	scanner       *scanner
+	scanner       *scanner // of the plain view
+	far           *scanner // of any other
+	splices       *spliceScanner
 	usual, slight *peakLikelihood
 
-	held   []peakCache // at the source's speed, by hold; the first is the plain one
-	speeds [2*speedSteps + 1]peakCache
-	tempos [2*tempoSteps + 1]peakCache
+	held     []peakCache // at the source's speed, by hold; the first is the plain one
+	backward peakCache
+	speeds   [2*speedSteps + 1]peakCache
+	tempos   [2*tempoSteps + 1]peakCache
 
-	evidence, scratch []float32
+	peaks, evidence, scratch []float32
 }
 
-func newFinder(e *frontEnd, p *carrier.Patterns) *finder {
+func newFinder(e *frontEnd, l layouts) *finder {
 	f := &finder{
-		scanner: newScanner(e, p),
-		usual:   newPeakLikelihood(component{2.8, 0.6}, component{4, 0.25}), slight: newPeakLikelihood(component{2, 0.9}, component{3, 0.05}),
+		scanner: newScanner(e, l), far: newScanner(e, l), splices: &spliceScanner{frontEnd: e, layouts: l},
+		backward: peakCache{shape: shape{pace: 1, pitch: 1, hold: 1, reversed: true}},
+		usual:    newPeakLikelihood(component{2.8, 0.6}, component{4, 0.25}), slight: newPeakLikelihood(component{2, 0.9}, component{3, 0.05}),
 	}
 	for _, hold := range format.AudioHolds() {
-		f.held = append(f.held, peakCache{shape: shape{1, 1, hold}})
+		f.held = append(f.held, peakCache{shape: shape{pace: 1, pitch: 1, hold: hold}})
 	}
 	for i := range f.speeds {
 		pace := 1 + float64(i-speedSteps)*speedStep
-		f.speeds[i].shape = shape{pace, pace, 1}
+		f.speeds[i].shape = shape{pace: pace, pitch: pace, hold: 1}
 		if i%2 == 0 {
-			f.tempos[i/2].shape = shape{pace, 1, 1}
+			f.tempos[i/2].shape = shape{pace: pace, pitch: 1, hold: 1}
 		}
 	}
 	return f
@@ -94,12 +109,12 @@ func (f *finder) faint(gap span) timing {
 		l := &f.held[i]
 		f.evidence = f.slight.evidence(f.evidence, l.over(f.scanner, first, end, memoryTicks))
 		r := comb(f.evidence, float64(l.hold*superframeTicks))
-		c.add(timing{run: r.inSuperframes(first, l.hold), pitch: 1, tried: r.period})
+		c.add(timing{run: r.inSuperframes(first, l.hold), view: plainView(), tried: r.period})
 	}
 	return c.result()
 }
 
-// otherSpeeds returns the best run at any other speed, tempo or pitch.
+// otherSpeeds returns the best run at a speed, tempo or pitch near the source's.
 func (f *finder) otherSpeeds(gap span) timing {
 	var c selection
 	for i := range f.speeds {
@@ -119,18 +134,10 @@ func (f *finder) otherSpeeds(gap span) timing {
 	return c.result()
 }
 
-// like returns the best run with about the speed, tempo and pitch of an earlier one.
-func (f *finder) like(earlier timing, gap span) timing {
-	nearest := func(factor, step float64, steps int) int {
-		return max(0, min(2*steps, int(math.Round((factor-1)/step))+steps))
-	}
-	switch {
-	case !earlier.jittered:
-		return f.atSpeed(gap, nearest(earlier.pitch, speedStep, speedSteps))
-	case earlier.pitch == 1:
-		return f.atTempo(gap, nearest(earlier.pace(), 2*speedStep, tempoSteps))
-	}
-	return f.atPitch(gap, nearest(earlier.pitch, speedStep, speedSteps))
+// reversed returns the best run that is played backwards at the source's speed.
+func (f *finder) reversed(gap span) timing {
+	first, end := gap.latest(otherSpeedTicks)
+	return f.even(f.backward.over(f.scanner, first, end, otherSpeedTicks), first, f.backward.shape, clockSpread)
 }
 
 func (f *finder) atSpeed(gap span, i int) timing {
@@ -159,7 +166,7 @@ func (f *finder) atPitch(gap span, i int) timing {
 // jittered returns the best run in f.evidence, which begins at the tick first.
 func (f *finder) jittered(first int, pace, spread, pitch float64) timing {
 	r, tried := combNear(f.evidence, superframeTicks/pace, spread, jitter/2)
-	return timing{run: r.inSuperframes(first, 1), pitch: pitch, jittered: true, tried: tried}
+	return timing{run: r.inSuperframes(first, 1), view: view{pitch: pitch}, jittered: true, tried: tried}
 }
 
 // even returns the best evenly spaced run among peaks that begin at the tick first.
@@ -172,7 +179,7 @@ func (f *finder) even(peaks []float32, first int, sp shape, spread float64) timi
 		r, more = refine(r, peaks, plain)
 		tried += more
 	}
-	a := timing{run: r.inSuperframes(first, sp.hold), tried: tried}
+	a := timing{run: r.inSuperframes(first, sp.hold), reversed: sp.reversed, tried: tried}
 	a.pitch = a.pace()
 	return a
 }

@@ -36,8 +36,17 @@ type frames struct {
 	first, spacing float64 // the centre of the first, and the way to the next, in ticks
 	count          int     // at most batchFrames
 	perHop         int     // at most hopTicks
-	pitch          float64 // the factor on every frequency
+	view
 }
+
+// view is one way to hear the buffer.
+type view struct {
+	pitch    float64 // the factor on every frequency, which the front end undoes
+	inverted bool    // one of two channels is inverted
+}
+
+// plainView hears the buffer as it is.
+func plainView() view { return view{pitch: 1} }
 
 // whiten returns the residual of the frames. It is valid until the next call.
 func (e *frontEnd) whiten(f frames) dsp.Matrix {
@@ -48,6 +57,26 @@ func (e *frontEnd) whiten(f frames) dsp.Matrix {
 	e.measure(energy, f)
 	e.whitener.Residual(residual, energy, f.perHop)
 	return residual.Part(margin, 0, f.count, carrier.Bins)
+}
+
+// cells fills dst, a frame to a row, with the residual summed over each band's cell.
+// It takes any number of frames.
+func (e *frontEnd) cells(dst dsp.Matrix, f frames) {
+	var weights [carrier.Bands]float32
+	for band := range weights {
+		weights[band] = trebleCut(carrier.MiddleBin(band))
+	}
+	for first, origin := 0, f.first; first < dst.Rows; first += batchFrames {
+		f.first, f.count = origin+float64(first)*f.spacing, min(batchFrames, dst.Rows-first)
+		residual := e.whiten(f)
+		for r := range f.count {
+			in, out := residual.Row(r), dst.Row(first+r)
+			for band, weight := range &weights {
+				bin := carrier.MiddleBin(band)
+				out[band] = weight * (in[bin-1] + in[bin] + in[bin+1])
+			}
+		}
+	}
 }
 
 // measure fills every row of energy from the buffer.
@@ -65,7 +94,7 @@ func (e *frontEnd) measure(energy dsp.Matrix, f frames) {
 		e.centres = append(e.centres, int((f.first+float64(i)*f.spacing)*tickSamples-from+0.5))
 	}
 	e.samples = dsp.Resized(e.samples, e.centres[energy.Rows-1]+transform.Reach())
-	e.buffer.read(e.samples, int64(from))
+	e.buffer.read(e.samples, int64(from), f.inverted)
 	transform.Analyse(e.spectrum, e.samples, e.centres)
 	e.spectrum.Energy(energy)
 	carrier.ClearAbove(energy, float64(min(e.buffer.sound.SampleRate, carrier.WorkingRate))/2/f.pitch)

@@ -8,44 +8,133 @@ import (
 	"github.com/cyclemark/cyclemark/internal/format"
 )
 
-// jitteredScore is the size that the true pattern's correlation is expected to have
-// at the right timing.
-const jitteredScore = 4
+const (
+	// The trellis has a stage for each segment of segmentHops frames, and a state for
+	// each offset from the segment's even place, in ticks of the view.
+	segmentHops = 2
+	stages      = carrier.SuperframeHops / segmentHops
+	offsets     = 32
+	// usualSplice is the ticks that a splice skips or repeats, as measured after atempo.
+	usualSplice = 9
+)
 
-// correlateJittered fills r.superframes[0] for superframes that a change of tempo has moved
-// about, or stretched. It picks no timing: a pattern gets the logarithm of its
-// likelihood, averaged over them all.
-func (r *reader) correlateJittered(a timing) {
-	r.superframes[0] = dsp.Resized(r.superframes[0], a.count)
-	const batch = (batchFrames - 2*jitter - longestSuperframe) / longestSuperframe
+// deviations returns those of the offsets that are tried, in ticks: one for tools
+// that splice short pieces, and one for long pieces and slight changes of tempo.
+func deviations() [2]float64 { return [2]float64{3.5, 7} }
+
+// offsetModel is a Markov chain of offsets. From one segment to the next, the sound
+// either runs on at its own speed, or is spliced to an offset drawn afresh.
+type offsetModel struct {
+	prior       [offsets]float32
+	transitions dsp.Matrix // from the column's offset to the row's
+}
+
+func newOffsetModel(tempo, deviation float64) offsetModel {
+	m := offsetModel{transitions: dsp.NewMatrix(offsets, offsets)}
+	var total float32
+	for d := range m.prior { // Student's t, with five degrees of freedom
+		x := float64(d-offsets/2) / deviation
+		m.prior[d] = float32(math.Pow(1+x*x/5, -3))
+		total += m.prior[d]
+	}
+	dsp.Affine(m.prior[:], m.prior[:], 1/total, 0)
+	drift := segmentHops * hopTicks * (1 - 1/tempo)
+	unspliced := min(0.97, max(0.5, 1-math.Abs(drift)/usualSplice))
+	for from := range offsets {
+		spliced := float32(1)
+		for to := range offsets {
+			// The further the sound has drifted, the sooner it is spliced.
+			chance := float32(unspliced*max(0, 1-math.Abs(float64(to-from)-drift))) * min(1, 1.3*m.prior[to]/m.prior[from])
+			m.transitions.Row(to)[from], spliced = chance, spliced-chance
+		}
+		for to, prior := range m.prior {
+			m.transitions.Row(to)[from] += spliced * prior
+		}
+	}
+	return m
+}
+
+// trellis holds the buffers of the forward algorithm.
+type trellis struct {
+	templates                     dsp.Matrix
+	reversed                      bool // what templates is for
+	cells, segments, correlations []float32
+	ratios, forward, next         []float32
+}
+
+// correlateJittered scores superframes that a change of tempo has cut up, under each
+// of the deviations. It picks no timing: a pattern gets the logarithm of its
+// likelihood, summed over all paths through the offsets.
+func (r *reader) correlateJittered(a timing) [][]carrier.Correlations {
+	t := &r.trellis
+	if t.templates.Data == nil || a.reversed != t.reversed {
+		t.templates, t.reversed = r.layouts.heard(a.reversed).Templates(), a.reversed
+	}
+	var models []offsetModel
+	for i, deviation := range deviations() {
+		models, r.superframes[i] = append(models, newOffsetModel(a.tempo(), deviation)), dsp.Resized(r.superframes[i], a.count)
+	}
+	// The faster the sound, the more of each segment is lost in cross-fades.
+	likelihood := newSegmentLikelihood(zzMu / max(1, a.tempo()/1.3))
+	const batch, margin = 32, offsets/2 + hopTicks
+	period := a.period * a.pitch
 	for first := 0; first < a.count; first += batch {
-		origin := a.at(first) - longestSuperframe/2
-		residual := r.frontEnd.whiten(frames{first: origin, spacing: 1, count: batchFrames, perHop: hopTicks, pitch: a.pitch})
-		for i := first; i < min(first+batch, a.count); i++ {
-			r.average(&r.superframes[0][i], residual, a.at(i)+a.period/2-origin, a)
+		n := min(batch, a.count-first)
+		cells := matrix(&t.cells, int(float64(n)*period)+2*margin+1, carrier.Bands)
+		r.frontEnd.cells(cells, frames{first: a.at(first) - margin/a.pitch, spacing: 1 / a.pitch, perHop: hopTicks, view: a.view})
+		for i := range n {
+			t.emit(cells, margin+float64(i)*period, period, likelihood)
+			for k, m := range models {
+				t.sum(&r.superframes[k][first+i], m)
+			}
+		}
+	}
+	return r.superframes[:len(models)]
+}
+
+var zzMu = 1.9
+
+// emit fills t.ratios, by stage, offset, sign and pattern, for the superframe that
+// begins at a row of the cells.
+func (t *trellis) emit(cells dsp.Matrix, start, period float64, likelihood segmentLikelihood) {
+	const size = segmentHops * carrier.Bands
+	width := t.templates.Cols
+	segments, correlations := matrix(&t.segments, offsets, size), matrix(&t.correlations, offsets, width)
+	ratios := matrix(&t.ratios, stages*offsets, 2*width)
+	for stage := range stages {
+		middle := start + (float64(stage)+0.5)*period/stages
+		for d := range offsets {
+			gatherSegment(segments.Row(d), cells, int(middle+0.5)-(segmentHops-1)*hopTicks/2+d-offsets/2, hopTicks)
+		}
+		dsp.MatMul(correlations, segments, t.templates.Part(stage*size, 0, size, width))
+		for d := range offsets {
+			likelihood.ratios(ratios.Row(stage*offsets + d)[:width], correlations.Row(d), 1)
+			likelihood.ratios(ratios.Row(stage*offsets + d)[width:], correlations.Row(d), -1)
 		}
 	}
 }
 
-// average fills dst for the superframe whose middle is near the given row of the residual.
-func (r *reader) average(dst *carrier.Correlations, residual dsp.Matrix, middle float64, a timing) {
-	var c carrier.Correlations
-	var sums [format.Alphabet]float64
-	for _, hop := range []float64{hopTicks / a.pitch, a.period / carrier.SuperframeHops} {
-		for d := -jitter; d <= jitter; d++ {
-			r.patterns.Correlate(&c, residual, middle+float64(d)-hop*(carrier.SuperframeHops-1)/2+0.5, hop)
-			norm := c.Norm()
-			for pattern := 0; pattern < len(c) && norm > 0; pattern++ {
-				if v := c[pattern]; v*v > 2*norm*norm { // the rest add next to nothing
-					sums[pattern] += float64(jitterWeight(d)) * math.Exp(jitteredScore*math.Abs(float64(v/norm)))
-				}
-			}
-		}
+// sum is the forward algorithm, for all patterns and both signs at once.
+func (t *trellis) sum(dst *carrier.Correlations, m offsetModel) {
+	width := t.templates.Cols
+	forward, next := matrix(&t.forward, offsets, 2*width), matrix(&t.next, offsets, 2*width)
+	for d, prior := range m.prior {
+		dsp.Affine(forward.Row(d), t.ratios[d*2*width:], prior, 0)
+	}
+	for stage := 1; stage < stages; stage++ {
+		dsp.MatMul(next, m.transitions, forward)
+		dsp.Mul(forward.Data, next.Data, t.ratios[stage*len(forward.Data):])
+	}
+	clear(dst[:])
+	for d := range offsets {
+		dsp.Mix3(dst[:], dst[:], forward.Row(d), forward.Row(d)[width:], 1, 1, 1)
 	}
 	var mean float32
-	for pattern, sum := range sums {
-		dst[pattern] = float32(math.Log(sum + 1))
+	for pattern, likelihood := range dst {
+		dst[pattern] = float32(math.Log(float64(likelihood) + 1e-30))
 		mean += dst[pattern] / format.Alphabet
 	}
-	dsp.Affine(dst[:], dst[:], 1, -mean)
+	if dsp.Affine(dst[:], dst[:], 1, -mean); dst.Norm() == 0 {
+		clear(dst[:])
+	}
 }

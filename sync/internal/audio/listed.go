@@ -12,10 +12,9 @@ func (s *Searcher) tally(a timing, read symbols, matches []verdict.Match) {
 	if s.listed.Tally == nil || len(read.rows) == 0 {
 		return
 	}
-	g := read.grouping
 	o := verdict.Observation{Rows: slices.Clone(read.rows), Record: func(m verdict.Match) {
-		where := span{a.at(g.superframe(m.First)), min(a.at(g.superframe(m.End)), s.buffer.ticks())}
-		s.listed.Timeline.Add(m, timingOf(where, shape{a.pace(), a.pitch, g.hold}))
+		first, end := read.superframes(m)
+		s.listed.Timeline.Add(m, a.locate(m, span{a.at(first), min(a.at(end), s.buffer.ticks())}, read.hold))
 	}}
 	for _, m := range matches {
 		o.Known = append(o.Known, m.Symbol-m.First)

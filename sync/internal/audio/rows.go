@@ -2,6 +2,7 @@ package audio
 
 import (
 	"math"
+	"slices"
 
 	carrier "github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/dsp"
@@ -36,21 +37,31 @@ func (g grouping) sum(superframes []carrier.Correlations, symbol int) (sum carri
 // symbols is a run as the judge reads it.
 type symbols struct {
 	grouping
-	rows  []format.Row
-	tried float64 // the groupings and weightings that it was picked from
+	rows     []format.Row // in the source's order
+	reversed bool
+	tried    float64 // the groupings and weightings that it was picked from
+}
+
+// superframes returns the superframes of the run that a match covers.
+func (s symbols) superframes(m verdict.Match) (first, end int) {
+	if s.reversed {
+		m.First, m.End = len(s.rows)-m.End, len(s.rows)-m.First
+	}
+	return s.superframe(m.First), s.superframe(m.End)
 }
 
 // reader scores the symbols of a run.
 type reader struct {
 	frontEnd    *frontEnd
-	patterns    *carrier.Patterns
+	layouts     layouts
+	trellis     trellis
 	cut         [carrier.Bins]float32
 	superframes [trebleCuts][]carrier.Correlations
 	rows, spare []format.Row
 }
 
-func newReader(e *frontEnd, p *carrier.Patterns) *reader {
-	r := &reader{frontEnd: e, patterns: p}
+func newReader(e *frontEnd, l layouts) *reader {
+	r := &reader{frontEnd: e, layouts: l}
 	for bin := range r.cut {
 		r.cut[bin] = trebleCut(bin)
 	}
@@ -61,8 +72,7 @@ func newReader(e *frontEnd, p *carrier.Patterns) *reader {
 func (r *reader) read(a timing) symbols {
 	weightings := r.superframes[:]
 	if a.jittered {
-		r.correlateJittered(a)
-		weightings = weightings[:1]
+		weightings = r.correlateJittered(a)
 	} else {
 		r.correlate(a)
 	}
@@ -84,7 +94,10 @@ func (r *reader) read(a timing) symbols {
 			r.rows, r.spare, most = r.spare, r.rows, strength
 		}
 	}
-	return symbols{g, r.rows, tried * float64(len(weightings))}
+	if a.reversed {
+		slices.Reverse(r.rows)
+	}
+	return symbols{g, r.rows, a.reversed, tried * float64(len(weightings))}
 }
 
 // correlate fills r.superframes for superframes that lie exactly where the run says.
@@ -96,10 +109,10 @@ func (r *reader) correlate(a timing) {
 	hop := a.period / carrier.SuperframeHops
 	for first := 0; first < a.count; first += batch {
 		n := min(batch, a.count-first)
-		residual := r.frontEnd.whiten(frames{first: a.at(first) + hop/2, spacing: hop, count: n * carrier.SuperframeHops, perHop: 1, pitch: a.pitch})
+		residual := r.frontEnd.whiten(frames{first: a.at(first) + hop/2, spacing: hop, count: n * carrier.SuperframeHops, perHop: 1, view: a.view})
 		for _, superframes := range r.superframes {
 			for i := range n {
-				r.patterns.Correlate(&superframes[first+i], residual, float64(i*carrier.SuperframeHops), 1)
+				r.layouts.heard(a.reversed).Correlate(&superframes[first+i], residual, float64(i*carrier.SuperframeHops), 1)
 			}
 			r.cutTreble(residual)
 		}

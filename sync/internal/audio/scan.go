@@ -14,6 +14,20 @@ type shape struct {
 	pace  float64 // source seconds in a second of the clip
 	pitch float64 // the factor on every frequency
 	hold  int     // superframes in a symbol
+	// reversed says that the sound is played backwards.
+	reversed bool
+}
+
+// layouts holds the patterns as they are heard in each direction.
+type layouts struct{ forward, backward *carrier.Patterns }
+
+func newLayouts(p *carrier.Patterns) layouts { return layouts{p, p.Reversed()} }
+
+func (l layouts) heard(reversed bool) *carrier.Patterns {
+	if reversed {
+		return l.backward
+	}
+	return l.forward
 }
 
 const (
@@ -28,14 +42,14 @@ const (
 // correlation, in standard deviations, whichever pattern gave it. It leaves out
 // the one pattern that is not a Walsh row.
 type scanner struct {
-	patterns     *carrier.Patterns
+	layouts      layouts
 	cellBuffer   cellBuffer
 	walsh, bands dsp.Matrix
 	chips, work  []float32
 }
 
-func newScanner(e *frontEnd, p *carrier.Patterns) *scanner {
-	s := &scanner{patterns: p, cellBuffer: cellBuffer{frontEnd: e}, walsh: dsp.NewMatrix(walshSide, walshSide)}
+func newScanner(e *frontEnd, l layouts) *scanner {
+	s := &scanner{layouts: l, cellBuffer: cellBuffer{frontEnd: e, view: plainView()}, walsh: dsp.NewMatrix(walshSide, walshSide)}
 	s.bands = dsp.NewMatrix(carrier.Bands, scanBatch+longestSuperframe)
 	s.chips, s.work = make([]float32, carrier.Chips*scanWidth), make([]float32, carrier.Chips*scanWidth)
 	for i := range s.walsh.Data {
@@ -48,9 +62,10 @@ func newScanner(e *frontEnd, p *carrier.Patterns) *scanner {
 // end, which are at most windowTicks. An erasure gives 0.
 func (s *scanner) peaks(dst []float32, first, end int, sp shape) []float32 {
 	s.cellBuffer.cover(first, end+format.MaxAudioHold*longestSuperframe)
+	patterns := s.layouts.heard(sp.reversed)
 	var offsets [carrier.Chips][2]int
 	for chip := range offsets {
-		for half, c := range &s.patterns[chip] {
+		for half, c := range &patterns[chip] {
 			offsets[chip][half] = c.Band*s.bands.Stride + int((float64(c.Hop)+0.5)*hopTicks/sp.pace+0.5)
 		}
 	}
@@ -60,7 +75,7 @@ func (s *scanner) peaks(dst []float32, first, end int, sp shape) []float32 {
 		for i := 0; i < count; i += scanWidth {
 			cells := s.bands.Data[i:]
 			for chip, at := range &offsets {
-				pair := &s.patterns[chip]
+				pair := &patterns[chip]
 				dsp.Mix(s.chips[chip*scanWidth:][:scanWidth], cells[at[0]:], cells[at[1]:], pair[0].Sign, pair[1].Sign)
 			}
 			dst = s.best(dst, min(scanWidth, count-i))

@@ -20,7 +20,7 @@ const (
 	// up to mostFollowed.
 	followSymbols, mostFollowed = 14, 150
 
-	// Other speeds are triedSpeeds once in otherSpeedGap. Unless all is wanted, that becomes
+	// Other speeds are tried once in otherSpeedGap. Unless all is wanted, that becomes
 	// lateOtherSpeedGap after eagerTicks.
 	otherSpeedGap, lateOtherSpeedGap = 2 * stepTicks, 8 * stepTicks
 	eagerTicks                       = 6 * stepTicks
@@ -34,7 +34,7 @@ func (s *Searcher) search() {
 
 	s.follow()
 	s.scan(s.searched, s.finder.plain)
-	if s.latest != nil && (s.latest.jittered || s.latest.pitch != 1) {
+	if s.latest != nil && s.latest.edited() {
 		earlier := s.latest.timing
 		s.scan(s.searched, func(gap span) timing { return s.finder.like(earlier, gap) })
 	}
@@ -43,6 +43,10 @@ func (s *Searcher) search() {
 		wait = otherSpeedGap
 	}
 	if s.final || s.now-s.triedSpeeds >= wait {
+		s.scan(s.triedSpeeds, s.finder.reversed)
+		if s.buffer.stereo() {
+			s.scan(s.triedSpeeds, s.finder.inverted)
+		}
 		s.scan(s.triedSpeeds, s.finder.otherSpeeds)
 		s.scan(s.triedSpeeds, s.faint)
 		s.triedSpeeds = s.now

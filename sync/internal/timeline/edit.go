@@ -30,6 +30,8 @@ type Edit struct {
 	Speed float64 `json:"speed,omitempty"`
 	// Tempo is the playback speed of sound whose pitch was kept.
 	Tempo float64 `json:"tempo,omitempty"`
+	// Inverted means that the polarity of one of two channels of sound was inverted.
+	Inverted bool `json:"inverted,omitempty"`
 	// FrameRate is the clip's frames a second, where frames were repeated or
 	// dropped to reach it.
 	FrameRate float64 `json:"frame_rate,omitempty"`
@@ -62,8 +64,18 @@ func (e Edit) String() string {
 	if e.Reversed {
 		parts = append(parts, "played backwards")
 	}
-	say(e.Speed != 0, "played at %.4g times", e.Speed)
-	say(e.Tempo != 0, "played at %.4g times with the pitch kept", e.Tempo)
+	if e.Speed != 0 && e.Tempo != 0 {
+		semitones, pace := 12*math.Log2(e.Speed), e.Speed*e.Tempo
+		say(semitones > 0, "pitch raised by %.1f semitones", semitones)
+		say(semitones < 0, "pitch lowered by %.1f semitones", -semitones)
+		say(changeOf(pace) != 0, "played at %.3g times", pace)
+	} else {
+		say(e.Speed != 0, "played at %.4g times", e.Speed)
+		say(e.Tempo != 0, "played at %.4g times with the pitch kept", e.Tempo)
+	}
+	if e.Inverted {
+		parts = append(parts, "one channel inverted")
+	}
 	say(e.FrameRate != 0, "converted to %.4g frames a second", e.FrameRate)
 	say(e.LostFrames == 1, "%.0f frame lost", 1)
 	say(e.LostFrames > 1, "%.0f frames lost", float64(e.LostFrames))
@@ -83,6 +95,20 @@ func (e Edit) pace() float64 {
 		}
 	}
 	return pace
+}
+
+// SoundEdit describes sound in which pace seconds of the source pass in one, and
+// every frequency is multiplied by pitch.
+func SoundEdit(pace, pitch float64, reversed, inverted bool) Edit {
+	return Edit{Speed: changeOf(pitch), Tempo: changeOf(pace / pitch), Reversed: reversed, Inverted: inverted}
+}
+
+// changeOf rounds a factor to what can be measured, and gives zero for no change.
+func changeOf(factor float64) float64 {
+	if math.Abs(factor-1) < 0.0005 { // two clocks may differ by that
+		return 0
+	}
+	return Round(factor, 1e-4)
 }
 
 // ViewEdit says how a picture, as it is shown, differs from the source. view is
