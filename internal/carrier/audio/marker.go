@@ -25,9 +25,10 @@ type block struct {
 
 // marker computes the signal that is added to a block.
 //
-// A reader hears the mean of the channels, so only that is changed. Each channel
-// takes the change in proportion to its part in the mean, bin by bin: the mark
-// then comes from where its masker does, and a silent channel stays silent.
+// A reader hears the mean of the channels, so each channel takes the whole gain on
+// its part in that mean, bin by bin: the mark then comes from where its masker does,
+// and a silent channel stays silent. On the rest of its sound it takes a share of
+// the gain, so that it can also be read alone.
 type marker struct {
 	transform *Transform
 	planner   *planner
@@ -35,7 +36,7 @@ type marker struct {
 	duplicate []bool    // whether a channel is the same as the one before, and so needs no work
 	unit      float32   // a block's Σ sample², for one of Σ bin energy
 
-	spectra          []Spectrum // by channel; Re then holds the channel's parts
+	spectra          []Spectrum // by channel; analyse leaves what the gains apply to
 	mean, change     Spectrum
 	energy, cost     dsp.Matrix // the mean's energy, and what a gain of 1 on it would add
 	smoothed, shares dsp.Matrix
@@ -97,9 +98,8 @@ func (m *marker) add(channels []channel, b *block, budget float32) float32 {
 		if m.duplicate[c] {
 			m.fresh[c] = append(m.fresh[c][:0], m.fresh[c-1]...)
 		} else {
-			dsp.Mul(m.shares.Data, m.planner.gains.Data, m.spectra[c].Re.Data)
-			dsp.Mul(m.change.Re.Data, m.mean.Re.Data, m.shares.Data)
-			dsp.Mul(m.change.Im.Data, m.mean.Im.Data, m.shares.Data)
+			dsp.Mul(m.change.Re.Data, m.planner.gains.Data, m.spectra[c].Re.Data)
+			dsp.Mul(m.change.Im.Data, m.planner.gains.Data, m.spectra[c].Im.Data)
 			m.fresh[c] = padded(m.fresh[c][:0], len(t.source))
 			m.transform.synthesise(m.fresh[c], m.change, Margin, b.centres[Margin:Margin+blockHops])
 		}
@@ -120,8 +120,18 @@ func (m *marker) add(channels []channel, b *block, budget float32) float32 {
 // rounding: a sixth of a 16-bit step.
 const leastChange = 1.0 / 6 / 32768
 
-// analyse fills mean, energy and cost, and leaves each channel's parts in the Re
-// of its spectrum.
+// ownShare returns the share of the gain on what a channel does not have in common with
+// the mean. It trades the mean's score for that of one channel alone. On nine
+// recordings, stereo's costs the mean 4% and gives one side 14%; in 5.1, the mean
+// loses 9%, and the centre's score rises from 2.6 to 5.
+func ownShare(channels int) float32 {
+	if channels == 2 {
+		return 0.5
+	}
+	return 0.7
+}
+
+// analyse fills mean, energy, cost and spectra.
 func (m *marker) analyse(channels []channel, b *block) {
 	each := 1 / float32(len(channels))
 	clear(m.mean.Re.Data)
@@ -142,17 +152,29 @@ func (m *marker) analyse(channels []channel, b *block) {
 	dsp.Affine(m.smoothed.Data, m.smoothed.Data, 1, quietest/100)
 	clear(m.cost.Data)
 	for _, s := range m.spectra {
-		s.Energy(m.shares)
-		// The regression of the channel on the mean. Over the channels it averages 1.
-		dsp.Mul(s.Re.Data, s.Re.Data, m.mean.Re.Data)
-		dsp.MulAdd(s.Re.Data, s.Im.Data, m.mean.Im.Data)
-		m.blur(s.Re)
-		dsp.Div(s.Re.Data, s.Re.Data, m.smoothed.Data)
-		m.limit(s.Re, m.shares)
+		if len(channels) > 1 {
+			m.blend(s)
+		}
 		dsp.MulAdd(m.cost.Data, s.Re.Data, s.Re.Data)
+		dsp.MulAdd(m.cost.Data, s.Im.Data, s.Im.Data)
 	}
-	dsp.Mul(m.cost.Data, m.cost.Data, m.energy.Data)
 	dsp.Affine(m.cost.Data, m.cost.Data, each, 0)
+}
+
+// blend replaces a channel's spectrum by its part in the mean, and ownShare of the rest.
+func (m *marker) blend(s Spectrum) {
+	// The regression of the channel on the mean. Over the channels it averages 1.
+	parts, own := m.change.Re, ownShare(len(m.spectra))
+	dsp.Mul(parts.Data, s.Re.Data, m.mean.Re.Data)
+	dsp.MulAdd(parts.Data, s.Im.Data, m.mean.Im.Data)
+	m.blur(parts)
+	dsp.Div(parts.Data, parts.Data, m.smoothed.Data)
+	s.Energy(m.shares)
+	m.limit(parts, m.shares)
+	dsp.Mul(m.shares.Data, parts.Data, m.mean.Re.Data)
+	dsp.Mix(s.Re.Data, s.Re.Data, m.shares.Data, own, 1-own)
+	dsp.Mul(m.shares.Data, parts.Data, m.mean.Im.Data)
+	dsp.Mix(s.Im.Data, s.Im.Data, m.shares.Data, own, 1-own)
 }
 
 // limit holds a channel's parts to what it has sound for in each frame, given its

@@ -16,9 +16,18 @@ const (
 
 func pitchOf(step float64) float64 { return math.Exp2(step / pitchesPerOctave) }
 
-// farScans returns the scans for edits beyond the near ones, from cheap to dear.
-func (f *finder) farScans() []func(span, bool) timing {
-	return []func(span, bool) timing{f.anyTempo, f.anySpeed, f.anyPitch, f.stretched, f.anyPitchAndTempo}
+// farScan is a scan for edits beyond the near ones.
+type farScan struct {
+	best func(gap span, inverted bool) timing
+	// least is the surplus at which its best run is read. A spliced mark can be
+	// decoded when it hardly stands out, so that of the usual edits always is.
+	least float64
+}
+
+// farScans returns them from cheap to dear.
+func (f *finder) farScans() []farScan {
+	always := math.Inf(-1)
+	return []farScan{{f.anyTempo, always}, {f.anySpeed, enoughSurplus}, {f.anyPitch, always}, {f.anyPitchAndTempo, -2}}
 }
 
 // inverted returns the best run at the source's speed, with one channel inverted.
@@ -38,7 +47,7 @@ func (f *finder) like(earlier timing, gap span) timing {
 		return f.splices.best(gap.last(otherSpeedTicks), earlier.view, earlier.reversed, around(earlier.tempo(), spread))
 	}
 	f.far.cellBuffer.look(earlier.view)
-	return f.evenFar(gap, shape{pace: earlier.tempo(), pitch: 1, hold: 1, reversed: earlier.reversed}, spread)
+	return f.evenFar(gap, shape{pace: 1, pitch: 1, hold: 1, reversed: earlier.reversed}, spread)
 }
 
 // evenFar returns the best evenly spaced run in the far scanner's view, to which the
@@ -50,9 +59,7 @@ func (f *finder) evenFar(gap span, sp shape, spread float64) timing {
 	f.peaks = f.far.peaks(f.peaks[:0], first, end, sp)
 	a := f.even(f.peaks, first, sp, spread)
 	a.start, a.period, a.view = a.start/v.pitch, a.period/v.pitch, v
-	if resampled := math.Abs(sp.pace/sp.pitch-1) < 1e-9; resampled {
-		a.pitch = a.pace()
-	}
+	a.pitch = a.pace()
 	return a
 }
 
@@ -84,20 +91,6 @@ func (f *finder) anySpeed(gap span, inverted bool) timing {
 // farSpeedTicks is how much of the source a scan for resampling looks at: 8 s.
 const farSpeedTicks = 77 * superframeTicks
 
-// stretched looks for a phase vocoder's change of tempo, which stretches a
-// superframe evenly and blurs it.
-func (f *finder) stretched(gap span, inverted bool) timing {
-	const perOctave = 12 // a superframe's ends are then at most a tick or two out of place
-	f.far.cellBuffer.look(view{1, inverted})
-	var c selection
-	for i := -perOctave; i <= perOctave; i++ {
-		if i != 0 {
-			c.add(f.evenFar(gap, shape{pace: math.Exp2(float64(i) / perOctave), pitch: 1, hold: 1}, 0.52*math.Ln2/perOctave))
-		}
-	}
-	return c.result()
-}
-
 // anyPitch looks for a change of pitch alone: one of speed, undone by one of tempo.
 func (f *finder) anyPitch(gap span, inverted bool) timing {
 	return f.pitched(gap, inverted, tempoRange{1, 1})
@@ -117,7 +110,7 @@ func (f *finder) pitched(gap span, inverted bool, paces tempoRange) timing {
 		try(pitchOf(float64(step)))
 		try(pitchOf(float64(-step)))
 	}
-	if c.result().surplus() < 0 {
+	if c.result().surplus() < 2*enoughSurplus { // too faint to tell finer steps apart
 		return c.result()
 	}
 	if paces.low < paces.high {

@@ -30,9 +30,9 @@ func (s *Searcher) searchFar() {
 	// Channels mostly agree, so their difference is the louder if one was inverted.
 	inverted := s.buffer.stereo() && s.buffer.energy(gap, true) > 1.5*s.buffer.energy(gap, false)
 	for _, scan := range s.finder.farScans() {
-		a := scan(gap, inverted)
+		a := scan.best(gap, inverted)
 		zzLog("far", a)
-		if a.surplus() < farSurplus {
+		if a.count == 0 || a.surplus() < scan.least {
 			continue
 		}
 		if s.try(a) {
@@ -48,9 +48,6 @@ func (s *Searcher) searchFar() {
 }
 
 var zzLog = func(string, timing) {}
-
-// farSurplus is lower than enoughSurplus: one more reading costs less than these scans.
-const farSurplus = 0
 
 // explained reports whether a gap plainly has symbols at an even timing, though the
 // judge could make nothing of them, as in a mix of many copies.

@@ -64,7 +64,8 @@ func (e *frontEnd) whiten(f frames) dsp.Matrix {
 func (e *frontEnd) cells(dst dsp.Matrix, f frames) {
 	var weights [carrier.Bands]float32
 	for band := range weights {
-		weights[band] = trebleCut(carrier.MiddleBin(band))
+		// Splices spare the treble, which a fast tempo needs. Powers of 0 and 1 read worse.
+		weights[band] = float32(math.Pow(float64(trebleCut(carrier.MiddleBin(band))), 0.4))
 	}
 	for first, origin := 0, f.first; first < dst.Rows; first += batchFrames {
 		f.first, f.count = origin+float64(first)*f.spacing, min(batchFrames, dst.Rows-first)

@@ -2,6 +2,7 @@ package audio
 
 import (
 	"math"
+	"slices"
 
 	carrier "github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/dsp"
@@ -16,11 +17,21 @@ const (
 	offsets     = 32
 	// usualSplice is the ticks that a splice skips or repeats, as measured after atempo.
 	usualSplice = 9
+	// segmentAmplitude is the true pattern's correlation that is expected of a segment.
+	// 1.4 reads a phase vocoder as well, and overlap-add worse.
+	segmentAmplitude = 1.9
 )
 
-// deviations returns those of the offsets that are tried, in ticks: one for tools
-// that splice short pieces, and one for long pieces and slight changes of tempo.
-func deviations() [2]float64 { return [2]float64{3.5, 7} }
+// scatter is the middle and the deviation of the offsets, in ticks.
+type scatter struct{ middle, deviation float64 }
+
+const scatterCount = 4
+
+// scatters returns those that are tried: for tools that splice short pieces, with
+// room for an error in the run's start, and for long pieces or a slight change of tempo.
+func scatters() [scatterCount]scatter {
+	return [scatterCount]scatter{{-2.5, 3.5}, {2.5, 3.5}, {0, 3.5}, {0, 7}}
+}
 
 // offsetModel is a Markov chain of offsets. From one segment to the next, the sound
 // either runs on at its own speed, or is spliced to an offset drawn afresh.
@@ -29,11 +40,11 @@ type offsetModel struct {
 	transitions dsp.Matrix // from the column's offset to the row's
 }
 
-func newOffsetModel(tempo, deviation float64) offsetModel {
+func newOffsetModel(tempo float64, s scatter) offsetModel {
 	m := offsetModel{transitions: dsp.NewMatrix(offsets, offsets)}
 	var total float32
 	for d := range m.prior { // Student's t, with five degrees of freedom
-		x := float64(d-offsets/2) / deviation
+		x := (float64(d-offsets/2) - s.middle) / s.deviation
 		m.prior[d] = float32(math.Pow(1+x*x/5, -3))
 		total += m.prior[d]
 	}
@@ -63,7 +74,7 @@ type trellis struct {
 }
 
 // correlateJittered scores superframes that a change of tempo has cut up, under each
-// of the deviations. It picks no timing: a pattern gets the logarithm of its
+// of the scatters. It picks no timing: a pattern gets the logarithm of its
 // likelihood, summed over all paths through the offsets.
 func (r *reader) correlateJittered(a timing) [][]carrier.Correlations {
 	t := &r.trellis
@@ -71,11 +82,11 @@ func (r *reader) correlateJittered(a timing) [][]carrier.Correlations {
 		t.templates, t.reversed = r.layouts.heard(a.reversed).Templates(), a.reversed
 	}
 	var models []offsetModel
-	for i, deviation := range deviations() {
-		models, r.superframes[i] = append(models, newOffsetModel(a.tempo(), deviation)), dsp.Resized(r.superframes[i], a.count)
+	for i, s := range scatters() {
+		models, r.superframes[i] = append(models, newOffsetModel(a.tempo(), s)), dsp.Resized(r.superframes[i], a.count)
 	}
 	// The faster the sound, the more of each segment is lost in cross-fades.
-	likelihood := newSegmentLikelihood(zzMu / max(1, a.tempo()/1.3))
+	likelihood := newSegmentLikelihood(segmentAmplitude / max(1, a.tempo()/1.3))
 	const batch, margin = 32, offsets/2 + hopTicks
 	period := a.period * a.pitch
 	for first := 0; first < a.count; first += batch {
@@ -89,10 +100,11 @@ func (r *reader) correlateJittered(a timing) [][]carrier.Correlations {
 			}
 		}
 	}
+	for k := range models {
+		gaussianise(r.superframes[k])
+	}
 	return r.superframes[:len(models)]
 }
-
-var zzMu = 1.9
 
 // emit fills t.ratios, by stage, offset, sign and pattern, for the superframe that
 // begins at a row of the cells.
@@ -136,5 +148,41 @@ func (t *trellis) sum(dst *carrier.Correlations, m offsetModel) {
 	}
 	if dsp.Affine(dst[:], dst[:], 1, -mean); dst.Norm() == 0 {
 		clear(dst[:])
+	}
+}
+
+// gaussianise is quantile normalisation. The judge expects normal noise, and
+// log-likelihoods are skewed, so all rows go through the one broken line that takes
+// their quantiles to those of a normal distribution.
+func gaussianise(rows []carrier.Correlations) {
+	const most = 64 // rows that the quantiles are taken from
+	var pooled []float32
+	for i := range rows {
+		if norm := rows[i].Norm(); norm > 0 {
+			if dsp.Affine(rows[i][:], rows[i][:], 1/norm, 0); i%(1+len(rows)/most) == 0 {
+				pooled = append(pooled, rows[i][:]...)
+			}
+		}
+	}
+	if len(pooled) == 0 {
+		return
+	}
+	slices.Sort(pooled)
+	const lowest = -2 // the first knot's deviations; past 2, true patterns would be counted
+	var knots [5]float32
+	for k := range knots {
+		knots[k] = pooled[int(float64(len(pooled))*math.Erfc(-float64(lowest+k)/math.Sqrt2)/2)] + 1e-3*float32(k)
+	}
+	for i := range rows {
+		if rows[i].Norm() == 0 {
+			continue
+		}
+		for pattern, v := range rows[i] {
+			k := 0
+			for k < len(knots)-2 && v > knots[k+1] {
+				k++
+			}
+			rows[i][pattern] = float32(lowest+k) + (v-knots[k])/(knots[k+1]-knots[k])
+		}
 	}
 }

@@ -56,7 +56,7 @@ type reader struct {
 	layouts     layouts
 	trellis     trellis
 	cut         [carrier.Bins]float32
-	superframes [trebleCuts][]carrier.Correlations
+	superframes [max(trebleCuts, scatterCount)][]carrier.Correlations
 	rows, spare []format.Row
 }
 
@@ -70,7 +70,7 @@ func newReader(e *frontEnd, l layouts) *reader {
 
 // read scores a run. The rows are valid until the next call.
 func (r *reader) read(a timing) symbols {
-	weightings := r.superframes[:]
+	weightings := r.superframes[:trebleCuts]
 	if a.jittered {
 		weightings = r.correlateJittered(a)
 	} else {
@@ -102,7 +102,7 @@ func (r *reader) read(a timing) symbols {
 
 // correlate fills r.superframes for superframes that lie exactly where the run says.
 func (r *reader) correlate(a timing) {
-	for i := range r.superframes {
+	for i := range trebleCuts {
 		r.superframes[i] = dsp.Resized(r.superframes[i], a.count)
 	}
 	const batch = batchFrames / carrier.SuperframeHops
@@ -110,7 +110,7 @@ func (r *reader) correlate(a timing) {
 	for first := 0; first < a.count; first += batch {
 		n := min(batch, a.count-first)
 		residual := r.frontEnd.whiten(frames{first: a.at(first) + hop/2, spacing: hop, count: n * carrier.SuperframeHops, perHop: 1, view: a.view})
-		for _, superframes := range r.superframes {
+		for _, superframes := range r.superframes[:trebleCuts] {
 			for i := range n {
 				r.layouts.heard(a.reversed).Correlate(&superframes[first+i], residual, float64(i*carrier.SuperframeHops), 1)
 			}

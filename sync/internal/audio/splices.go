@@ -53,17 +53,36 @@ func (s *spliceScanner) best(where span, v view, reversed bool, tempos tempoRang
 	first, last := int(math.Round(shortest)), int(math.Round(longest))
 	step := stepLength / v.pitch
 	s.score(where.start, int(where.length()/step), v, reversed, first, last)
-	var c selection
-	for spacing := first; spacing <= last; spacing++ {
-		low, high := max(shortest, float64(spacing)-0.5), min(longest, float64(spacing)+0.5)
+	var free, usual selection
+	try := func(c *selection, spacing int, period, spread float64) {
 		const slip = 1.5 // steps
-		r, tried := combNear(s.evidence[spacing-first], quarters*(low+high)/2, max(high-low, 0)/(high+low), slip)
+		r, tried := combNear(s.evidence[spacing-first], period, spread, slip)
 		// From the first quarter's first frame, by way of its middle, to the symbol's start.
 		r.start += float64(quarterSteps-hopSteps-spacing) / 2
 		r.start, r.period = where.start+r.start*step, r.period*step
 		c.add(timing{run: r, view: v, reversed: reversed, jittered: true, tried: tried})
 	}
-	return c.result()
+	for spacing := first; spacing <= last; spacing++ {
+		low, high := max(shortest, float64(spacing)-0.5), min(longest, float64(spacing)+0.5)
+		try(&free, spacing, quarters*(low+high)/2, max(high-low, 0)/(high+low))
+	}
+	for _, pace := range usualPaces() {
+		if spacing := quarterSteps * v.pitch / pace; spacing > shortest && spacing < longest {
+			try(&usual, int(math.Round(spacing)), quarters*spacing, 0)
+		}
+	}
+	// A usual pace gets the benefit of the doubt.
+	a := free.result()
+	if u := usual.result(); u.count > 0 && u.surplus() > a.surplus()-0.03*a.evidence {
+		a = u
+	}
+	a.tried = free.tried + usual.tried
+	return a
+}
+
+// usualPaces returns those that players offer.
+func usualPaces() [14]float64 {
+	return [...]float64{0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 1, 1.1, 1.2, 1.25, 1.3, 1.5, 1.75, 2}
 }
 
 // score fills s.evidence for count steps from a tick on, and each spacing from first to last.
