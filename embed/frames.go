@@ -86,14 +86,14 @@ func NewAudio(key mark.Key, payload mark.Payload, s media.Sound, o Options) (*Au
 	if err != nil {
 		return nil, err
 	}
-	return newAudio(key, symbols, s, o)
+	return newAudio(key, symbols, s, 0, o)
 }
 
-func newAudio(key mark.Key, symbols format.Sequence, s media.Sound, o Options) (*Audio, error) {
+func newAudio(key mark.Key, symbols format.Sequence, s media.Sound, bits int, o Options) (*Audio, error) {
 	if err := shape.Sound(s); err != nil {
 		return nil, err
 	}
-	embedder, err := audio.NewEmbedder(key, symbols.At, s, audio.Options{Strength: o.Strength, Hold: o.Hold})
+	embedder, err := audio.NewEmbedder(key, symbols.At, s, audio.Options{Strength: o.Strength, Hold: o.Hold, Bits: bits})
 	if err != nil {
 		return nil, err
 	}

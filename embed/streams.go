@@ -2,6 +2,7 @@ package embed
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
@@ -33,12 +34,20 @@ func newStreamMarker(s media.Stream, key mark.Key, payload mark.Payload, symbols
 	case s.Kind == media.Video:
 		t.video, t.refusal = newVideo(key, symbols, s.Picture, o)
 	default:
-		t.audio, t.refusal = newAudio(key, symbols, s.Sound, o)
+		t.audio, t.refusal = newAudio(key, symbols, s.Sound, coarseBits(s.Codec), o)
 	}
 	if t.refusal == nil && !o.NoVerify {
 		t.earlierMark, t.refusal = newEarlierMark(s, key, payload, o.Code)
 	}
 	return t
+}
+
+// coarseBits returns the size of a codec's samples if plain rounding would lose a mark, or else 0.
+func coarseBits(codec string) int {
+	if codec == "pcm_u8" || strings.HasPrefix(codec, "pcm_s8") {
+		return 8
+	}
+	return 0
 }
 
 // rewriteOptions connects the embedders to their streams.

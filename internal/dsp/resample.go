@@ -22,7 +22,7 @@ func NewInterpolator(ratio, band float64, phases int) Interpolator {
 		for i := range 2 * half {
 			x := float64(i-half+1) - float64(phase)/float64(phases)
 			taper, angle := math.Cos(math.Pi/2*x/float64(half)), math.Pi*x*ratio*band+1e-9
-			taps.Row(phase)[i] = float32(ratio * taper * taper * math.Sin(angle) / angle)
+			taps.Row(phase)[i] = float32(ratio * band * taper * taper * math.Sin(angle) / angle)
 		}
 	}
 	return Interpolator{taps}

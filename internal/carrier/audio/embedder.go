@@ -18,6 +18,9 @@ type Options struct {
 	Strength float64
 	// Hold makes each symbol last format.AudioHold(Hold) superframes.
 	Hold int
+	// Bits is the size of the integer samples that the sound is stored in, if that is
+	// so small that plain rounding would lose the mark. Zero means that it is not.
+	Bits int
 }
 
 // Embedder marks a stream of sound. Its output does not depend on how the input
@@ -55,6 +58,7 @@ func NewEmbedder(key mark.Key, symbols func(n int) int, s media.Sound, o Options
 		marker:   newMarker(s, newPlanner(NewPatterns(key), float32(cmp.Or(o.Strength, 1)), hold)),
 		channels: make([]channel, s.Channels),
 	}
+	e.marker.rounder = newRounder(o.Bits, s.SampleRate)
 	e.origin, _ = e.blockRange()
 	for i := range e.channels {
 		e.channels[i].source = make([]float32, -e.origin)
@@ -109,6 +113,9 @@ func (e *Embedder) Symbols() (sent, carried int) { return e.sent, e.carried }
 
 // Refusal describes sound in which too few symbols were carried.
 func (e *Embedder) Refusal() string {
+	if bits := e.marker.rounder.bits; e.sounded && bits > 0 {
+		return fmt.Sprintf("too sparse, too quiet or too plain a tone to hide a mark in samples of %d bits (16 may do)", bits)
+	}
 	if e.sounded {
 		return "too quiet, or too plain a tone, to hide a mark"
 	}
@@ -155,6 +162,7 @@ func (e *Embedder) release() {
 		t := &e.channels[c]
 		e.limiter.limit(t, from, int(ready-e.origin))
 		if count > 0 {
+			e.marker.rounder.round(t.added[from:from+count], t.source[from:])
 			t.give(e.out[at+c:], channels, from, count)
 		}
 		t.forget(int(origin - e.origin))

@@ -32,6 +32,7 @@ type block struct {
 type marker struct {
 	transform *Transform
 	planner   *planner
+	rounder   rounder
 	weights   []float32 // of the channels in the mean
 	duplicate []bool    // whether a channel is the same as the one before, and so needs no work
 	unit      float32   // a block's Σ sample², for one of Σ bin energy
@@ -210,7 +211,9 @@ const clearScore = 2.5
 func (m *marker) readBack(channels []channel, b *block) {
 	m.mixed = padded(m.mixed[:0], len(channels[0].source))
 	for c, t := range channels {
-		dsp.Mix3(m.mixed, m.mixed, t.source, t.added, 1, m.weights[c], m.weights[c])
+		m.fresh[c] = append(m.fresh[c][:0], t.added...)
+		m.rounder.round(m.fresh[c], t.source)
+		dsp.Mix3(m.mixed, m.mixed, t.source, m.fresh[c], 1, m.weights[c], m.weights[c])
 	}
 	m.transform.Analyse(m.mean, m.mixed, b.centres[:])
 	m.mean.Energy(m.energy)

@@ -31,7 +31,6 @@ func (s *Searcher) searchFar() {
 	inverted := s.buffer.stereo() && s.buffer.energy(gap, true) > 1.5*s.buffer.energy(gap, false)
 	for _, scan := range s.finder.farScans() {
 		a := scan.best(gap, inverted)
-		zzLog("far", a)
 		if a.count == 0 || a.surplus() < scan.least {
 			continue
 		}
@@ -46,8 +45,6 @@ func (s *Searcher) searchFar() {
 		}
 	}
 }
-
-var zzLog = func(string, timing) {}
 
 // explained reports whether a gap plainly has symbols at an even timing, though the
 // judge could make nothing of them, as in a mix of many copies.
