@@ -1,9 +1,10 @@
 #!/bin/sh
-# Marks the samples, cuts a piece from each at a random place, compresses it
-# again and reads it. Run it through `make demo`; the files stay in demo/.
+# Issues a sample film to three people, leaks a piece of one copy, chosen at random,
+# and traces it. Run it through `make demo`; the files stay in demo/.
 set -eu
 cd "$(dirname "$0")/.."
 PATH=$PWD/bin:$PATH
+export CYCLEMARK_LEDGER=demo/ledger
 
 step() { printf '\n== %s\n' "$*"; }
 
@@ -12,47 +13,37 @@ show() {
 	"$@"
 }
 
-# expect FILE NAME HUNDREDTHS fails unless FILE reads as NAME, from that place.
-expect() {
-	found=$(wmextract --key demo/demo.key --json "$1" |
-		sed -n "s/.*\"text\":\"$2\".*\"start\":\([0-9.]*\).*\"source_start\":\([0-9.]*\).*/\1 \2/p")
-	if echo "$found" | LC_ALL=C awk -v cut="$3" '{ off = ($2 - $1) * 100 - cut; exit !(NF == 2 && off * off <= 9) }'; then
-		echo "That is the right recipient, and the right place."
-	else
-		echo "demo: $1 did not give $2 and the place of the cut" >&2
-		exit 1
-	fi
-}
-
 # random N prints a whole number below N.
 random() { echo $(($(od -An -N2 -tu2 /dev/urandom) % $1)); }
 
-clock() { printf '0:%02d.%02d' $(($1 / 100)) $(($1 % 100)); }
+# expect TRACE-ARGUMENTS... fails unless the trace names the leaker, and nobody else.
+expect() {
+	show cyclemark trace "$@" >demo/trace.txt || true
+	cat demo/trace.txt
+	if [ "$(grep -o '<[a-z]*@example.org>' demo/trace.txt)" != "<$leaker@example.org>" ]; then
+		echo "demo: $1 did not name $leaker" >&2
+		exit 1
+	fi
+	echo "That is the right recipient."
+}
 
+rm -rf demo/ledger demo/copies
 mkdir -p demo
-rm -f demo/demo.key demo/marked.mp4 demo/marked.mp3
+cat >demo/people.csv <<END
+name,email
+Alice,alice@example.org
+Bob,bob@example.org
+Carol,carol@example.org
+END
 
-step "Make a key"
-show wmembed --new-key demo/demo.key
+step "Give each of three people their own copy"
+show cyclemark issue samples/landscape.mp4 --to demo/people.csv --out demo/copies
 
-step "Mark a film for Alice"
-show wmembed --key demo/demo.key --text alice samples/landscape.mp4 demo/marked.mp4
-
-frame=$(random 210)
-hundredths=$(((frame * 100 + 15) / 30))
-at=$(clock $hundredths)
-step "Leak one second of it, from frame $frame ($at), muted and compressed again"
-ffmpeg -nostdin -v error -y -i demo/marked.mp4 -an -map_metadata -1 \
-	-vf "trim=start_frame=$frame:end_frame=$((frame + 30)),setpts=PTS-STARTPTS" -crf 23 demo/leak.mp4
-show wmextract --key demo/demo.key demo/leak.mp4
-expect demo/leak.mp4 alice $hundredths
-
-step "Mark music for Bob"
-show wmembed --key demo/demo.key --text bob samples/music.mp3 demo/marked.mp3
-
-hundredths=$(random 1400)
-at=$(clock $hundredths)
-step "Leak five seconds of it, from $at, as a 128 kbit/s MP3"
-ffmpeg -nostdin -v error -y -i demo/marked.mp3 -ss "$at" -t 5 -map_metadata -1 -b:a 128k demo/leak.mp3
-show wmextract --key demo/demo.key demo/leak.mp3
-expect demo/leak.mp3 bob $hundredths
+set -- alice bob carol
+shift "$(random 3)"
+leaker=$1
+start=$(random 6)
+step "Leak two seconds of $leaker's copy, from 0:0$start, muted, cropped and compressed again"
+ffmpeg -nostdin -v error -y -ss "$start" -i "demo/copies/landscape-$leaker.mp4" -t 2 -an -map_metadata -1 \
+	-vf crop=iw*.8:ih*.8 -crf 23 demo/leak.mp4
+expect demo/leak.mp4 --report demo/report.html
