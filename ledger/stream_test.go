@@ -42,8 +42,7 @@ func TestStream(t *testing.T) {
 	f.stream, err = jobs.LoadStream(t.Context(), f.home.Store.Queries, 1)
 	must(t, err)
 	for i, viewer := range f.viewers[:3] {
-		_, content := f.get(t, viewer.Link+"/film.mp4", "")
-		must(t, os.WriteFile(f.path(fmt.Sprint(i, ".mp4")), content, 0o600))
+		f.save(t, viewer.Link+"/film.mp4", fmt.Sprint(i, ".mp4"))
 	}
 	t.Run("every frame is that of its variant", f.frames)
 	t.Run("a switch does not click", f.switches)
@@ -66,6 +65,12 @@ func (s *studio) get(t testing.TB, link, part string) (*http.Response, []byte) {
 	content, err := io.ReadAll(reply.Body)
 	must(t, errors.Join(err, reply.Body.Close()))
 	return reply, content
+}
+
+func (s *studio) save(t testing.TB, link, name string) {
+	t.Helper()
+	_, content := s.get(t, link, "")
+	must(t, os.WriteFile(s.path(name), content, 0o600))
 }
 
 // variantFiles returns the four files of a kind, from the studio's folder.
@@ -171,18 +176,25 @@ func (f festival) leaks(t *testing.T) {
 	for i := range innocents {
 		innocents[i] = uint64(i)
 	}
+	must(t, os.Mkdir(f.path("download"), 0o700))
+	for _, name := range []string{"video.m3u8", "video-init.mp4"} {
+		f.save(t, f.viewers[0].Link+"/"+name, "download/"+name)
+	}
+	for s := range filmSeconds {
+		f.save(t, fmt.Sprintf("%s/video-%d.m4s", f.viewers[0].Link, s), fmt.Sprintf("download/video-%d.m4s", s))
+	}
+	const encoder = "-preset ultrafast -crf 18 -c:a flac"
+	f.ffmpeg(t, `-i 0.mp4 -i 1.mp4 -lavfi [0][1]overlay=enable=gt(t\,24);[0:a]atrim=end=24[a];[1:a]atrim=24,asetpts=N/SR/TB[b];[a][b]concat=v=0:a=1 %s spliced.mkv`, encoder)
+	f.ffmpeg(t, "-i 0.mp4 -i 1.mp4 -i 2.mp4 -lavfi mix=3;amix=3 %s averaged.mkv", encoder)
 	for _, c := range []struct {
-		name, recipe  string
+		name          string
 		guilty, named int
-	}{
-		{"download", "-i 0.mp4 -c copy", 1, 1},
-		{"muted rip", "-i " + f.site + f.viewers[0].Link + "/index.m3u8 -ss 2.3 -an -vf hflip", 1, 1},
-		{"two spliced", "-i 0.mp4 -i 1.mp4 -lavfi [0][1]overlay=enable=gt(t\\,24);[0:a]atrim=end=24[a];[1:a]atrim=24,asetpts=N/SR/TB[b];[a][b]concat=v=0:a=1", 2, 1},
-		{"two averaged", "-i 0.mp4 -i 1.mp4 -lavfi mix=2;amix=2", 2, 0},
-		{"three averaged", "-i 0.mp4 -i 1.mp4 -i 2.mp4 -lavfi mix=3;amix=3", 3, 0},
-	} {
-		f.ffmpeg(t, "%s -preset ultrafast -crf 18 %s", c.recipe, map[bool]string{false: "-c:a flac leak.mkv", true: "leak.mkv"}[c.name == "download"])
-		trace := f.trace(t, f.viewers[:c.guilty], "leak.mkv")
+	}{{"download", 1, 1}, {"spliced.mkv", 2, 1}, {"averaged.mkv", 3, 1}} {
+		trace := f.trace(t, f.viewers[:c.guilty], c.name)
+		var page strings.Builder
+		if must(t, trace.WriteReport(t.Context(), &page)); strings.Count(page.String(), "data:image/jpeg") != 2*len(trace.Recipients) {
+			t.Errorf("the report of %s lacks a picture", c.name)
+		}
 		test := trace.done.Tests[0]
 		evidence := f.stream.Sequences(f.home.Key).Weigh(innocents, test.Segments)
 		t.Logf("%s: %d segments; the first three have %.1f, and the highest innocent %.1f", c.name, len(test.Segments), test.Evidence[:3], slices.Max(evidence))

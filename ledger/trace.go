@@ -51,8 +51,9 @@ type Recipient struct {
 }
 
 // Trace reads files that are pieces of one leak, against the IDs of their title and,
-// if it is still there and unchanged, against its master. A file that cannot be read
-// gives an error, beside what the others show.
+// if it is still there and unchanged, against its master. A file may be a clip, a still
+// picture, or a folder with the segments of a stream. One that cannot be read gives an
+// error, beside what the others show.
 func (l *Ledger) Trace(ctx context.Context, files []string, o TraceOptions) (Trace, error) {
 	if len(files) == 0 {
 		return Trace{}, errors.New("there are no files to read")

@@ -22,8 +22,9 @@ const aboutTrace = `Names every recipient whose copy is in a leak: a clip, a rec
 It finds the title, and reads against that title's IDs and its master. The chance of
 a wrong name is at most one in a billion for each leak. Finding nobody clears nobody.
 
-Each LEAK is traced alone, and a folder stands for the files in it. With --together
-they are pieces of one leak, and their evidence adds up.`
+Each LEAK is traced alone. A folder stands for the files in it, or for the stream
+that a downloader left there. With --together they are pieces of one leak, and their
+evidence adds up.`
 
 type traceFlags struct {
 	ledger.TraceOptions

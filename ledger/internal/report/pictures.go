@@ -71,7 +71,11 @@ func compare(ctx context.Context, leak, master string, marks []extract.Mark) *co
 
 func frame(ctx context.Context, path, number string, at float64) template.URL {
 	// Seeking gives the first frame from a time on, and ours are rounded.
-	return render(ctx, path, max(at-0.005, 0), "[0:V"+number+"]scale=iw*sar:ih,scale='min(960,iw)':-1")
+	at = max(at-0.005, 0)
+	if picture := render(ctx, path, at, "[0:V"+number+"]scale=iw*sar:ih,scale='min(960,iw)':-1"); picture != "" {
+		return picture
+	}
+	return greyFrame(ctx, path, "video"+number, at)
 }
 
 func spectrogram(ctx context.Context, path, number string, at, length float64) template.URL {

@@ -9,6 +9,7 @@ import (
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/ledger/internal/index"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
+	"github.com/cyclemark/cyclemark/media"
 )
 
 const (
@@ -22,6 +23,9 @@ const (
 	// searchedWhole is the longest title in which a still picture is held against every
 	// frame. That is surer than the index, and here no slower.
 	searchedWhole = 20
+	// longLeak, in seconds, is read against the master only if it names nobody without.
+	// The master adds most to short leaks, and costs several times what the rest does.
+	longLeak = 120
 )
 
 // choice is a title to read.
@@ -45,7 +49,8 @@ func (t *Trace) choose(ctx context.Context) (choices []choice, err error) {
 			t.Stills = append(t.Stills, path)
 		}
 	}
-	if only := t.Titles[0]; len(t.Titles) == 1 && (only.Duration <= searchedWhole || len(t.Stills) == 0 && only.Duration < unambiguous) {
+	t.long = duration(ctx, t.clips()) > longLeak
+	if only := t.Titles[0]; len(t.Titles) == 1 && !t.long && (only.Duration <= searchedWhole || len(t.Stills) == 0 && only.Duration < unambiguous) {
 		return []choice{{title: only, likely: true}}, nil
 	}
 	for _, path := range t.clips() {
@@ -75,8 +80,17 @@ func (t *Trace) choose(ctx context.Context) (choices []choice, err error) {
 			choices = append(choices, choice{title: title})
 		}
 	}
-	choices[0].likely = len(t.Titles) == 1
 	return choices, nil
+}
+
+func duration(ctx context.Context, clips []string) (seconds float64) {
+	for _, path := range clips {
+		if file, err := media.Open(ctx, path); err == nil {
+			seconds += file.Duration
+			_ = file.Close() // it was only read
+		}
+	}
+	return seconds
 }
 
 // near returns times that cover the choice's spans, for the search of a still picture.

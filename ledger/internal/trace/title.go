@@ -33,6 +33,20 @@ func (t *Trace) readTitle(ctx context.Context, c choice, share float64) error {
 	if err := r.prepare(ctx); err != nil {
 		return err
 	}
+	if t.long && r.options.Reference != "" && len(t.Stills) == 0 {
+		r.share /= 2
+		blind, named, tests := r, len(t.Named), len(t.Tests)
+		blind.options.Reference = ""
+		if err := blind.run(ctx); err != nil || len(t.Named) > named || !c.likely && len(t.pending) > 0 {
+			return err
+		}
+		// With All, each part of a leak that is of another film would cost a search of the whole master.
+		t.Tests, r.options.All = t.Tests[:tests], c.likely || t.More > 0
+	}
+	return r.run(ctx)
+}
+
+func (r *reading) run(ctx context.Context) error {
 	result, readErr := r.extract(ctx)
 	if ctx.Err() != nil {
 		return cmp.Or(readErr, ctx.Err())
@@ -46,14 +60,14 @@ func (t *Trace) readTitle(ctx context.Context, c choice, share float64) error {
 		case slices.Contains(r.options.Candidates, m.Payload):
 			byPayload[m.Payload.String()] = append(byPayload[m.Payload.String()], m)
 		default:
-			if err := t.follow(ctx, m); err != nil {
+			if err := r.follow(ctx, m); err != nil {
 				return err
 			}
 		}
 	}
-	if c.likely || len(byPayload)+len(shown) > 0 || len(t.read) == 1 && len(t.pending) == 0 {
+	if r.likely || len(byPayload)+len(shown) > 0 || len(r.read) == 1 && len(r.pending) == 0 {
 		for _, warning := range slices.Concat(r.remarks, result.Warnings) {
-			t.warn("%s", warning)
+			r.warn("%s", warning)
 		}
 	}
 	return cmp.Or(r.judgeHolders(ctx, result, byPayload), r.judgeViewers(ctx, shown), readErr)

@@ -30,6 +30,7 @@ type Trace struct {
 	// More is the seconds that a leak of a stream lacks, or zero.
 	More float64
 
+	long    bool    // it lasts more than longLeak
 	read    []int64 // the titles so far
 	pending []int64 // titles whose marks turned up in the reading of another
 }
