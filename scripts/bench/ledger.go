@@ -12,7 +12,7 @@ func (b *bench) cyclemark(ledger, options string, files ...string) job {
 }
 
 // issue gives a master to so many people. Without --stream, their folder is named after the ledger.
-func (b *bench) issue(ledger, master string, people int, options string) (job, error) {
+func (b *bench) issue(ledger, master string, people int, options string) (cost, error) {
 	var list []byte
 	for n := range people {
 		list = fmt.Appendf(list, "p%d\n", n)
@@ -22,12 +22,7 @@ func (b *bench) issue(ledger, master string, people int, options string) (job, e
 	if !strings.Contains(options, "--stream") {
 		j.args = append(j.args, "--out", b.path(ledger+"-copies"))
 	}
-	return j, os.WriteFile(path, list, 0o600)
-}
-
-func (b *bench) runIssue(ledger, master string, people int, options string) (cost, error) {
-	j, err := b.issue(ledger, master, people, options)
-	if err != nil {
+	if err := os.WriteFile(path, list, 0o600); err != nil {
 		return cost{}, err
 	}
 	return j.run()
@@ -66,7 +61,7 @@ func (b *bench) copies() error {
 	}
 	pairedHeader("%d copies of %g s of %s, with sound; one run", count, seconds, b.sizes()[0])
 	return paired("issue / wmembed for each", 1, 1.1,
-		func() (cost, error) { return b.runIssue("twenty", film, count, encoder) },
+		func() (cost, error) { return b.issue("twenty", film, count, encoder) },
 		func() (sum cost, err error) {
 			for i := 0; i < count && err == nil; i++ {
 				var c cost
@@ -86,10 +81,10 @@ func (b *bench) titles() error {
 		return err
 	}
 	for _, ledger := range []string{"alone", "crowded"} {
-		if _, err := b.runIssue(ledger, film, 1, encoder); err != nil {
+		if _, err := b.issue(ledger, film, 1, encoder); err != nil {
 			return err
 		}
-		if _, err := b.runIssue(ledger, film, copiesEach, encoder+" --detach"); err != nil {
+		if _, err := b.issue(ledger, film, copiesEach, encoder+" --detach"); err != nil {
 			return err
 		}
 	}
@@ -99,7 +94,7 @@ func (b *bench) titles() error {
 		if _, err := plainFFmpeg(fmt.Sprintf("-f lavfi -i %s -t %g -pix_fmt yuv420p -preset ultrafast", source, b.seconds), other).run(); err != nil {
 			return err
 		}
-		if _, err := b.runIssue("crowded", other, copiesEach, "--detach"); err != nil {
+		if _, err := b.issue("crowded", other, copiesEach, "--detach"); err != nil {
 			return err
 		}
 	}

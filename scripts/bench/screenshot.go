@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"fmt"
 	"image"
 	"image/png"
 	"os"
@@ -34,7 +33,7 @@ func (b *bench) screenshot() error {
 	); err != nil {
 		return err
 	}
-	if _, err := b.runIssue("hour", film, 10, "--detach"); err != nil {
+	if _, err := b.issue("hour", film, 10, "--detach"); err != nil {
 		return err
 	}
 	if err := b.shoot(s, shot); err != nil {

@@ -24,7 +24,7 @@ func (b *bench) viewers() error {
 	if _, err := convert(b.path("brief.mp4"), slowed, film).run(); err != nil {
 		return err
 	}
-	if _, err := b.runIssue("first", film, 1, options); err != nil {
+	if _, err := b.issue("first", film, 1, options); err != nil {
 		return err
 	}
 	if err := download(b.path("first"), leak); err != nil {
@@ -36,7 +36,7 @@ func (b *bench) viewers() error {
 			if err := errors.Join(os.RemoveAll(folder), os.CopyFS(folder, os.DirFS(b.path("first")))); err != nil {
 				return cost{}, err
 			}
-			return b.runIssue(fmt.Sprint(viewers), film, viewers, options)
+			return b.issue(fmt.Sprint(viewers), film, viewers, options)
 		}
 	}
 	pairedHeader("%d viewers of a title of %d s, and %d; median of %d paired runs", many, seconds, many/10, b.runs)

@@ -20,8 +20,14 @@ const (
 	maxEmailLength = 254 // RFC 5321
 )
 
+// colourCode is what a terminal's output brings along when it is saved.
+var colourCode = regexp.MustCompile(`\x1b\[[0-9;]*m`)
+
 // Tidy composes accents, and makes every run of spaces and control characters one space.
 func Tidy(text string) string {
+	if strings.Contains(text, "\x1b") {
+		text = colourCode.ReplaceAllString(text, "")
+	}
 	words := strings.FieldsFunc(strings.ToValidUTF8(text, "\ufffd"), func(r rune) bool {
 		return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
 	})

@@ -3,6 +3,7 @@ package people
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -33,11 +34,12 @@ func encode(e encoding.Encoding, text string) string {
 	return text
 }
 
-// workbook has an empty first sheet, and rows that begin at B2 of the second.
+// workbook has a note on its first sheet, and rows that begin at B2 of the second.
 func workbook(t testing.TB, rows ...[]string) string {
 	t.Helper()
 	book := excelize.NewFile()
 	_, err := book.NewSheet("Guests")
+	err = errors.Join(err, book.SetCellStr("Sheet1", "A1", "Exported on Monday"))
 	for i := 0; err == nil && i < len(rows); i++ {
 		err = book.SetSheetRow("Guests", fmt.Sprint("B", i+2), &rows[i])
 	}
@@ -59,6 +61,8 @@ func TestEveryFormGivesTheSamePeople(t *testing.T) {
 		"Windows-1252":      encode(charmap.Windows1252, plain),
 		"decomposed":        "name,email\nZoe\u0308 A\u030akesson,zoe@example.org\nSam\u00a0 Lee , sam@example.org",
 		"split names":       "Email Address,Seat,Last Name,First Name\nzoe@example.org,4,Åkesson,Zoë\nsam@example.org,5,Lee,Sam\n",
+		"a total":           plain + "Total: 2,\n",
+		"colours":           strings.Replace(plain, "Sam", "\x1b[32mSam\x1b[0m", 1),
 		"German":            "Name;Vorname;E-Mail-Adresse\nÅkesson;Zoë;zoe@example.org\nLee;Sam;sam@example.org\n",
 		"unknown column":    "Name,Where to write\nZoë Åkesson,zoe@example.org\nSam Lee,mailto:sam@example.org\n",
 		"no header":         "1,Zoë,Åkesson,zoe@example.org\n2,Sam,Lee,sam@example.org\n",

@@ -13,6 +13,8 @@ import (
 // emailColumn also matches Google Contacts' "E-mail 1 - Value".
 var emailColumn = regexp.MustCompile(`^(work|primary|contact|recipient|your|adresse|business)?e?mails?(address|addresses|adresse|adres)?(1|1value)?$`)
 
+var totalRow = regexp.MustCompile(`(?i)^((grand )?totals?|totale|totaal|summe|gesamt|count|итого|合計|合计)[\s:\d]*$`)
+
 func role(key string) string {
 	switch key {
 	case "name", "names", "fullname", "yourname", "displayname", "contactname", "recipient", "recipients", "recipientname", "person",
@@ -95,6 +97,9 @@ func (r *reader) readColumns(h table.Header) error {
 		switch {
 		case name == "" && cell == "":
 			r.warn("line %d has neither a name nor an address, and was left out", row.Line)
+			return nil, nil
+		case cell == "" && row.Line == h.Below[len(h.Below)-1].Line && totalRow.MatchString(name):
+			r.warn("line %d was taken for a total, and left out", row.Line)
 			return nil, nil
 		case cell == "" || cell == name:
 			return parseText(name)

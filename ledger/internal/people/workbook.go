@@ -15,8 +15,8 @@ import (
 // maxUnzipped holds a sheet of [Limit] rows and some thirty columns.
 const maxUnzipped = 256 << 20
 
-// loadWorkbook reads the sheet that was open when the workbook was saved, as
-// saving it as CSV would. If that is empty, it reads the first that is not.
+// loadWorkbook reads the first sheet that has a header or an address, or else the first
+// that is not empty. The one that was open when the workbook was saved counts as first.
 func loadWorkbook(path string) (t table.Table, err error) {
 	defer crash.Catch(func(cause error) { err = unreadable(cause) })
 	book, err := excelize.OpenFile(path, excelize.Options{UnzipSizeLimit: maxUnzipped, UnzipXMLSizeLimit: maxUnzipped})
@@ -30,14 +30,17 @@ func loadWorkbook(path string) (t table.Table, err error) {
 	}
 	active := book.GetSheetName(book.GetActiveSheetIndex())
 	for _, sheet := range slices.Concat([]string{active}, sheets) {
-		if t.Rows, err = readSheet(book, sheet); err != nil {
+		next := table.Table{}
+		if next.Rows, err = readSheet(book, sheet); err != nil {
 			return t, err
 		}
-		if len(t.Rows) > 0 {
-			if len(sheets) > 1 {
-				t.Warnings = []string{fmt.Sprintf("of its %d sheets, only %q was read", len(sheets), sheet)}
-			}
-			break
+		if len(sheets) > 1 {
+			next.Warnings = []string{fmt.Sprintf("of its %d sheets, only %q was read", len(sheets), sheet)}
+		}
+		if _, headed := next.FindHeader(role); headed || slices.ContainsFunc(next.Rows, hasAddress) {
+			return next, nil
+		} else if len(t.Rows) == 0 {
+			t = next
 		}
 	}
 	return t, nil
