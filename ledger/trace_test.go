@@ -1,6 +1,10 @@
 package ledger
 
-import "testing"
+import (
+	"math"
+	"strings"
+	"testing"
+)
 
 // A long leak is spared the master, unless it names nobody without.
 func TestALongLeak(t *testing.T) {
@@ -14,4 +18,31 @@ func TestALongLeak(t *testing.T) {
 			t.Errorf("%s gives %+v", source, tests)
 		}
 	}
+}
+
+func TestAScreenshotIsPlacedByTheIndex(t *testing.T) {
+	t.Parallel()
+	s := newStudio(t)
+	s.ffmpeg(t, "-i landscape.mp4 -an -vf setpts=3*PTS,fps=10 -preset ultrafast -crf 12 film.mp4")
+	s.ffmpeg(t, "-i landscape.mp4 -an -t 1 -vf vflip -preset ultrafast other.mp4")
+	copies := s.issue(t, "film.mp4", 1, IssueOptions{Out: s.path("copies"), Preset: "ultrafast", CRF: new(12.0)})
+	_, err := s.AddTitle(t.Context(), s.path("other.mp4"), "")
+	must(t, err)
+	must(t, s.home.Store.SetFingerprint(t.Context(), 1, []byte("damaged, so it is built again")))
+
+	s.ffmpeg(t, "-ss 17 -i copies/film-person-0.mp4 -frames:v 1 shot.bmp")
+	decoded := map[float64]bool{}
+	trace, err := s.Trace(t.Context(), []string{s.path("shot.bmp")}, TraceOptions{Progress: func(done, _ float64) { decoded[math.Floor(done)] = true }})
+	if must(t, err); len(trace.Recipients) != 1 || trace.Recipients[0].ID != copies[0].ID || math.Abs(trace.Recipients[0].Marks[0].SourceStart-17) > 0.05 {
+		t.Fatalf("got %+v", trace)
+	}
+	if decoded[5] {
+		t.Error("the whole master was searched")
+	}
+	var page strings.Builder
+	if must(t, trace.WriteReport(t.Context(), &page)); strings.Count(page.String(), "data:image/jpeg") != 2 {
+		t.Error("the report lacks a picture")
+	}
+	s.ffmpeg(t, "-ss 17 -i film.mp4 -frames:v 1 unmarked.png")
+	s.trace(t, nil, "unmarked.png")
 }

@@ -86,22 +86,19 @@ func (s studio) glob(pattern string) []string {
 func (s studio) drafts() []string { return s.glob("copies/.cyclemark-*/.*") }
 
 // checkCopies wants one file for each person, as recorded, and nothing else.
-func (s studio) checkCopies(ledger string) {
+func (s studio) checkCopies(ledger string) []copyRecord {
 	s.Helper()
 	copies := records[copyRecord](s, "--ledger "+ledger+" list --json")
 	if files := s.glob("copies/*"); len(copies) != s.people || len(files) != s.people {
 		s.Fatalf("%d records, and the files %q", len(copies), files)
 	}
-	traces := records[traceRecord](s, "--ledger "+ledger+" trace --json copies")
-	for i, c := range copies {
+	for _, c := range copies {
 		content, err := os.ReadFile(c.File)
 		if s.must(err); c.State != "ready" || c.SHA256 != fmt.Sprintf("%x", sha256.Sum256(content)) {
 			s.Errorf("the file is not as recorded: %+v", c)
 		}
-		if named := traces[i].Recipients; len(named) != 1 || named[0].Copy != c.Copy || named[0].Email != fmt.Sprintf("p%d@example.org", i) {
-			s.Errorf("%s gives %+v", c.File, named)
-		}
 	}
+	return copies
 }
 
 func TestThreeWorkersOutlastAKillAndARestart(t *testing.T) {
@@ -160,7 +157,12 @@ func TestThreeWorkersOutlastAKillAndARestart(t *testing.T) {
 	server.Stop()
 	s.must(os.Mkdir(s.path("restored"), 0o700))
 	s.must(exec.Command("tar", "-xf", s.path("backup.tar"), "-C", s.path("restored")).Run())
-	s.checkCopies("restored")
+	traces := records[traceRecord](s, "--ledger restored trace --json copies")
+	for i, c := range s.checkCopies("restored") {
+		if named := traces[i].Recipients; len(named) != 1 || named[0].Copy != c.Copy || named[0].Email != fmt.Sprintf("p%d@example.org", i) {
+			t.Errorf("%s gives %+v", c.File, named)
+		}
+	}
 	key, keyErr := os.ReadFile(s.path("restored/key"))
 	database, err := os.ReadFile(s.path("restored/ledger.db"))
 	if secret := slices.MaxFunc(bytes.Fields(key), func(a, b []byte) int { return len(a) - len(b) }); keyErr != nil || err != nil || bytes.Contains(database, secret) {
