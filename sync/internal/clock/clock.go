@@ -57,26 +57,32 @@ func (c Clock) AgreesInside(other Clock) bool {
 // greater advance could not be told from a step back.
 const maxAdvance = video.PilotPeriod / 2
 
-// Pilot is the pilot's correlation in consecutive frames.
+// Pilot is the pilot's correlation in consecutive frames, whitened in time.
 type Pilot struct {
 	values []complex64 // with a mean power of 1
-	// expected is a frame's value by its phase and the advances into and out
-	// of it.
-	expected [video.PilotPeriod][maxAdvance + 1][maxAdvance + 1]complex64
+	// expected is a frame's value by its phase and the advance into it.
+	expected [video.PilotPeriod][maxAdvance + 1]complex64
+}
+
+// carried is the share of a frame's mark, and of its noise, that a residual takes from the
+// next. It is 1 in still footage, and less where motion carries the mark off.
+const carried = 0.75
+
+func turn(symbols int) complex128 {
+	return cmplx.Rect(1, 2*math.Pi*float64(symbols)/video.PilotPeriod)
 }
 
 // NewPilot prepares the correlations, which it takes over, for fitting.
 func NewPilot(values []complex64) *Pilot {
 	p := &Pilot{values: values}
-	// A residual is a frame less its two neighbours. Where the footage moves,
-	// their marks are carried off with it, so they cancel only in part.
-	const overlap = 0.8
-	turn := func(symbols int) complex128 { return cmplx.Rect(1, 2*math.Pi*float64(symbols)/video.PilotPeriod) }
+	// A residual is one frame's innovation less the next one's, so its noise rises with
+	// frequency and would pass for a fast clock. The whitening filter leaves the innovation.
+	for t := len(values) - 2; t >= 0; t-- {
+		values[t] += carried * values[t+1]
+	}
 	for phase := range p.expected {
-		for in := range maxAdvance + 1 {
-			for out := range maxAdvance + 1 {
-				p.expected[phase][in][out] = complex64(2*turn(phase) - overlap*(turn(phase-in)+turn(phase+out)))
-			}
+		for advance := range maxAdvance + 1 {
+			p.expected[phase][advance] = complex64(turn(phase) - carried*turn(phase-advance))
 		}
 	}
 	// Cuts and key frames give outliers, which must not outvote the rest.
@@ -106,17 +112,16 @@ func timesConj(a, b complex64) complex64 {
 
 // expect returns the value that the symbols predict for frame t.
 func (p *Pilot) expect(symbols []int, t int) complex64 {
-	now := symbols[t]
-	return p.expected[uint(now)%video.PilotPeriod][now-symbols[max(t-1, 0)]][symbols[min(t+1, len(symbols)-1)]-now]
+	return p.expected[uint(symbols[t])%video.PilotPeriod][symbols[t]-symbols[max(t-1, 0)]]
 }
 
-// Expected returns the values that a clock predicts, up to a common factor.
-func (p *Pilot) Expected(c Clock) []complex64 {
-	values := make([]complex64, len(c.Symbols))
-	for t := range values {
-		values[t] = p.expect(c.Symbols, t)
+// Turns returns the way that the pilot points in each frame, up to a common factor.
+func (c Clock) Turns() []complex64 {
+	turns := make([]complex64, len(c.Symbols))
+	for t, symbol := range c.Symbols {
+		turns[t] = complex64(turn(symbol))
 	}
-	return values
+	return turns
 }
 
 // Place returns the source's symbol at a clock's first, modulo the pilot's period,

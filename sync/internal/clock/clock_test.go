@@ -108,3 +108,18 @@ func TestAgreesInside(t *testing.T) {
 		}
 	}
 }
+
+func TestRatiosSnapARoughRateToItsFraction(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 5))
+	for _, ratio := range [][2]int{{2, 5}, {4, 5}, {5, 4}, {5, 6}, {3, 2}} {
+		want := make([]int, 200)
+		for i := range want {
+			want[i] = (1 + i*ratio[0]) / ratio[1]
+		}
+		rough := Clock{Symbols: want, Rate: float64(ratio[0])/float64(ratio[1]) + 0.006}
+		got := pilotOf(r, want, 0.4).Ratios(rough, func([]int) float64 { return 0 })
+		if len(got) == 0 || agreement(got[0].Symbols, want) < 1 {
+			t.Errorf("%d/%d: got %+v", ratio[0], ratio[1], got)
+		}
+	}
+}

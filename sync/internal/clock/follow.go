@@ -3,6 +3,7 @@ package clock
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
 )
@@ -14,7 +15,7 @@ func (p *Pilot) Follow(rate float64) Clock {
 	// The phase of the gain matters only within one step of the pilot.
 	const starts, rounds = 3, 2
 	for start := range starts {
-		gain := complex64(cmplx.Rect(0.6, 2*math.Pi*float64(start)/(starts*video.PilotPeriod)))
+		gain := complex64(cmplx.Rect(0.9, 2*math.Pi*float64(start)/(starts*video.PilotPeriod)))
 		noise, guess := 0.4, rate
 		for range rounds {
 			c := Clock{Symbols: p.likeliest(advanceCosts(guess), gain, noise), Tried: starts * rounds}
@@ -43,41 +44,30 @@ func advanceCosts(rate float64) (costs [maxAdvance + 1]float32) {
 	return costs
 }
 
-// likeliest runs Viterbi's algorithm. A state is a frame's phase and the
-// advance into it. The first symbol returned is the first frame's phase.
+// likeliest runs Viterbi's algorithm. A state is a frame's phase, and the first symbol
+// returned is the first frame's.
 func (p *Pilot) likeliest(costs [maxAdvance + 1]float32, gain complex64, noise float64) []int {
-	type totals [video.PilotPeriod][maxAdvance + 1]float32
-	var total totals
-	came := make([][video.PilotPeriod][maxAdvance + 1]uint8, len(p.values))
+	var total [video.PilotPeriod]float32
+	came := make([][video.PilotPeriod]uint8, len(p.values))
 	weight := float32(1 / noise)
-	for t, v := range p.values {
-		var next totals
-		for phase := range total {
-			for out := range costs {
-				least, to := float32(math.Inf(1)), (phase+out)%video.PilotPeriod
-				for in, sofar := range total[phase] {
-					if cost := sofar + weight*power(v-gain*p.expected[phase][in][out]); cost < least {
-						least, came[t][to][out] = cost, uint8(in)
-					}
+	before := func(phase, advance int) int { return (phase - advance + video.PilotPeriod) % video.PilotPeriod }
+	for t := 1; t < len(p.values); t++ {
+		var next [video.PilotPeriod]float32
+		for phase := range next {
+			next[phase] = float32(math.Inf(1))
+			for advance, cost := range costs {
+				if cost += total[before(phase, advance)] + weight*power(p.values[t]-gain*p.expected[phase][advance]); cost < next[phase] {
+					next[phase], came[t][phase] = cost, uint8(advance)
 				}
-				next[to][out] = least + costs[out]
 			}
 		}
 		total = next
 	}
-	var phase, advance int
-	for ph := range total {
-		for in, cost := range total[ph] {
-			if cost < total[phase][advance] {
-				phase, advance = ph, in
-			}
-		}
-	}
-	// Walk back from past the last frame, noting the advance into each frame.
-	symbols := make([]int, len(p.values))
-	for t := len(symbols) - 1; t >= 0; t-- {
-		phase, advance = (phase-advance+video.PilotPeriod)%video.PilotPeriod, int(came[t][phase][advance])
-		symbols[t] = advance
+	// Walk back from the last frame, noting the advance into each.
+	symbols, phase := make([]int, len(p.values)), max(0, slices.Index(total[:], slices.Min(total[:])))
+	for t := len(symbols) - 1; t > 0; t-- {
+		symbols[t] = int(came[t][phase])
+		phase = before(phase, symbols[t])
 	}
 	symbols[0] = phase
 	for t := 1; t < len(symbols); t++ {

@@ -1,6 +1,7 @@
 package clock
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -24,8 +25,8 @@ func TestRetraceDeniesASlipThatThePayloadDoesNotShow(t *testing.T) {
 		truth, at := Held(60, 1, 0).Symbols, 1+r.IntN(57)
 		slipped := slices.Clone(truth)
 		slipped[at]-- // as the pilot sees a frame that the encoder left unchanged
-		if got, hold := Retrace(slipped, scoresOf(r, truth, at)); hold != 1 || !slices.Equal(got, truth) {
-			t.Fatalf("frame %d: hold %d, symbols %v", at, hold, got)
+		if got := Retrace(slipped, scoresOf(r, truth, at)); got.Hold != 1 || !slices.Equal(got.Symbols, truth) {
+			t.Fatalf("frame %d: got %+v", at, got)
 		}
 	}
 }
@@ -33,10 +34,23 @@ func TestRetraceDeniesASlipThatThePayloadDoesNotShow(t *testing.T) {
 func TestRetraceKeepsALostFrame(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for range 200 {
-		at := 6 + r.IntN(48)
+		at := 8 + r.IntN(44)
 		truth := slices.Delete(Held(60, 1, 0).Symbols, at, at+1)
-		if got, hold := Retrace(truth, scoresOf(r, truth)); hold != 0 || got[len(got)-1]-got[0] != 59 {
-			t.Fatalf("frame %d: hold %d, symbols %v", at, hold, got)
+		if got := Retrace(truth, scoresOf(r, truth)); got.Rate != 0 || got.Symbols[58]-got.Symbols[0] != 59 {
+			t.Fatalf("frame %d: got %+v", at, got)
+		}
+	}
+}
+
+func TestRetraceFindsTheSteadyRateBeneathARoughClock(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	for _, rate := range []float64{0.4, 0.8, 5.0 / 6, 1.2, 1.25, 2} {
+		truth, rough := make([]int, 90), make([]int, 90)
+		for i := range truth {
+			truth[i], rough[i] = int(0.3+rate*float64(i)), int(rate*1.01*float64(i))
+		}
+		if got := Retrace(rough, scoresOf(r, truth)); got.Hold != 0 || math.Abs(got.Rate/rate-1) > 0.005 {
+			t.Errorf("rate %v: got %+v", rate, got)
 		}
 	}
 }

@@ -87,7 +87,12 @@ func (f *fitter) refine(v video.View) fit {
 		}
 	}
 	for _, simplify := range []func(video.View) video.View{unrotated, unstretched, unscaled} {
-		prefer(f.at(simplify(best.view)))
+		// Where the mark lies far from the centre, the translation has to move far as well.
+		simpler := simplify(best.view)
+		if simpler != best.view {
+			located, _ := f.demodulator.locate(simpler, f.amplitudes(simpler), f.waves, maxShift)
+			prefer(refineShift(located.view, f.amplitudes(simpler), f.waves))
+		}
 	}
 	v = best.view
 	v.X, v.Y = 0, 0

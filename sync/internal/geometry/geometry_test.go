@@ -96,7 +96,7 @@ func TestSourceRateReadsTheLabelOrAdmitsItCannot(t *testing.T) {
 	waves := slices.Concat(s.signals.Pilot[:], s.signals.Labels[label][:])
 	for amplitude, want := range map[float64]float64{0.02: video.LabelRate(label), 0.001: 0} {
 		frames := residuals(rand.New(rand.NewPCG(4, 4)), len(turns), view, 1.0/6, amplitude, waves)
-		if got := s.SourceRate(frames, turns, view, 37.5); got != want {
+		if got := s.SourceRate(frames, turns, view, 37.5, 0); got != want {
 			t.Errorf("at amplitude %v the rate is %v, want %v", amplitude, got, want)
 		}
 	}

@@ -10,9 +10,9 @@ import (
 
 // SourceRate reads the label beside the pilot, and returns the symbols a second
 // of the source. turns holds the pilot expected in each row of residuals, and
-// measured is the clip's own rate, which is given the benefit of the doubt. The
+// measured is the clip's own rate, known to within a share of doubt. It is favoured. The
 // result is 0 if the source had no standard rate or the label is too faint.
-func (s *Searcher) SourceRate(residuals dsp.Matrix, turns []complex64, v video.View, measured float64) float64 {
+func (s *Searcher) SourceRate(residuals dsp.Matrix, turns []complex64, v video.View, measured, doubt float64) float64 {
 	weights, sum := dsp.NewMatrix(2, len(turns)), dsp.NewMatrix(2, residuals.Cols)
 	for t, turn := range turns {
 		weights.Row(0)[t], weights.Row(1)[t] = real(turn), -imag(turn)
@@ -31,7 +31,7 @@ func (s *Searcher) SourceRate(residuals dsp.Matrix, turns []complex64, v video.V
 	for label := range s.signals.Labels {
 		match := aligned(v, amplitudes, s.signals.Labels[label][:])
 		likelihood := 2 * video.LabelAmplitude() * real(match*cmplx.Conj(mean)) / noise
-		if label == 0 || math.Abs(video.LabelRate(label)/measured-1) < 3e-4 {
+		if label == 0 || math.Abs(video.LabelRate(label)/measured-1) < 3e-4+doubt {
 			likelihood += benefit
 		}
 		if likelihood > best {

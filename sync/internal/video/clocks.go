@@ -25,7 +25,7 @@ func (v *receiver) likelyClocks(pilot *clock.Pilot, correlations []carrier.Corre
 	if steady.Score > steadyScore && len(correlations) <= keptResiduals {
 		steady = steady.Sharpen(strengthOf(correlations))
 	}
-	usual := v.usualClocks(correlations)
+	usual := bestOfEachHold(v.usualClocks(pilot, correlations))
 	var clocks []clock.Clock
 	switch {
 	case followed.Score > followedShare*frames && followed.Score-steady.Score > irregularNats*noise && !followed.AgreesInside(steady):
@@ -43,38 +43,48 @@ func (v *receiver) likelyClocks(pilot *clock.Pilot, correlations []carrier.Corre
 	return distinct, min(locked, len(distinct))
 }
 
-// usualClocks returns those of the default and the robust hold, each at the
-// phase where the symbols stand out most. They need no pilot, which is too
-// faint to go by in a short or badly compressed clip.
-func (v *receiver) usualClocks(correlations []carrier.Correlation) []clock.Clock {
-	var clocks []clock.Clock
+// usualClocks returns those of the default and the robust hold at each phase, the
+// likeliest first. They need no lock on the pilot, which is too faint for that in a short
+// or badly compressed clip. Each Score is in nats, from the pilot and the symbols together.
+func (v *receiver) usualClocks(pilot *clock.Pilot, correlations []carrier.Correlation) (clocks []clock.Clock) {
+	// The robust hold is rarer, by about this many nats with its phases.
+	const rarer = 2.5
 	for _, multiple := range []int{1, format.RobustHold} {
 		hold := carrier.FramesPerSymbol(v.picture.FrameRate, multiple)
-		if multiple > 1 && len(correlations) < hold*shortestSearch {
-			break
-		}
-		var best clock.Clock
-		for phase := range min(hold, len(correlations)) {
+		for phase := 0; phase < min(hold, len(correlations)) && (multiple == 1 || len(correlations) >= hold*shortestGap); phase++ {
 			c := clock.Held(len(correlations), hold, phase)
-			if c.Score = verdict.Strength(gather(correlations, c)); phase == 0 || c.Score > best.Score {
-				best = c
-			}
+			_, score := pilot.Place(c)
+			c.Score = score + max(0, verdict.Strength(gather(correlations, c))) - rarer*float64(min(multiple-1, 1))
+			clocks = append(clocks, c)
 		}
-		clocks = append(clocks, best)
 	}
 	slices.SortStableFunc(clocks, func(a, b clock.Clock) int { return cmp.Compare(b.Score, a.Score) })
 	return clocks
 }
 
-// convertedClocks returns those of a standard frame rate that was converted to the
-// clip's, if they show the symbols about as well as the likeliest clock does. They
-// need no pilot, which blended frames confuse.
-func (v *receiver) convertedClocks(correlations []carrier.Correlation, likeliest clock.Clock) []clock.Clock {
+// bestOfEachHold returns the first clock that has each hold.
+func bestOfEachHold(clocks []clock.Clock) (best []clock.Clock) {
+	for _, c := range clocks {
+		if !slices.ContainsFunc(best, func(b clock.Clock) bool { return b.Hold == c.Hold }) {
+			best = append(best, c)
+		}
+	}
+	return best
+}
+
+// convertedClocks returns exact ones near a steady clock that the pilot has locked on, and then
+// those of a standard frame rate that was converted to the clip's, if they show the symbols
+// about as well as the likeliest clock does. These need no pilot, which blended frames confuse.
+func (v *receiver) convertedClocks(r reading) []clock.Clock {
 	const present, asWell = 20, 0.9 // nats that noise does not reach, and a share
-	strength := strengthOf(correlations)
-	toBeat := strength(likeliest.Symbols)
+	correlations, strength := r.correlations, strengthOf(r.correlations)
+	var exact []clock.Clock
+	if at := slices.IndexFunc(r.clocks[:r.locked], func(c clock.Clock) bool { return c.Rate > 0 }); at >= 0 {
+		exact = r.pilot.Ratios(r.clocks[at], strength)
+	}
+	toBeat := strength(r.clocks[0].Symbols)
 	if toBeat < present || len(correlations) > keptResiduals {
-		return nil
+		return exact
 	}
 	var clocks []clock.Clock
 	sourceRates := []float64{24, 25, 30}
@@ -89,7 +99,7 @@ func (v *receiver) convertedClocks(correlations []carrier.Correlation, likeliest
 		}
 	}
 	slices.SortStableFunc(clocks, func(a, b clock.Clock) int { return cmp.Compare(b.Score, a.Score) })
-	return clocks
+	return append(exact, clocks...)
 }
 
 // strengthOf returns a measure of how clearly symbols stand out under a clock.

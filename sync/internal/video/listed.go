@@ -1,7 +1,6 @@
 package video
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -76,19 +75,9 @@ func (v *receiver) tallyUnmatched(readings []reading) {
 
 // faintClocks returns the likeliest of the default and the robust hold's clocks, for
 // a pilot that is too faint to lock on. It can still tell the two holds apart.
-func (v *receiver) faintClocks(pilot *clock.Pilot, correlations []carrier.Correlation) (clocks []clock.Clock) {
-	// The robust hold is rarer, by about this many nats with its phases.
-	const rarer, within, most = 2.5, 2, 2
-	for _, multiple := range []int{1, format.RobustHold} {
-		hold := carrier.FramesPerSymbol(v.picture.FrameRate, multiple)
-		for phase := 0; phase < hold && (multiple == 1 || len(correlations) >= hold*shortestGap); phase++ {
-			c := clock.Held(len(correlations), hold, phase)
-			_, score := pilot.Place(c)
-			c.Score = score + max(0, verdict.Strength(gather(correlations, c))) - rarer*float64(min(multiple-1, 1))
-			clocks = append(clocks, c)
-		}
-	}
-	slices.SortStableFunc(clocks, func(a, b clock.Clock) int { return cmp.Compare(b.Score, a.Score) })
+func (v *receiver) faintClocks(pilot *clock.Pilot, correlations []carrier.Correlation) []clock.Clock {
+	const within, most = 2, 2 // nats, and clocks
+	clocks := v.usualClocks(pilot, correlations)
 	least := clocks[0].Score - within
 	return slices.DeleteFunc(clocks[:min(len(clocks), most)], func(c clock.Clock) bool { return c.Score < least })
 }
@@ -102,7 +91,7 @@ func (v *receiver) observe(r reading) verdict.Observation {
 	// Noise reaches this score of the pilot once in 3,000 tries.
 	const labelled = 8
 	if _, score := r.pilot.Place(r.clock); sourceRate == 0 && score > labelled && clipRate < math.Inf(1) {
-		sourceRate = v.sourceRate(r, all, clipRate)
+		sourceRate = v.sourceRate(r, all)
 	}
 	// The record keeps only what it needs, so that a receiver can be let go.
 	rows, s, view := sum(r.correlations, r.clock), v.stream, r.branch.view.After(v.fromWhole)

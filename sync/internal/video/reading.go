@@ -28,7 +28,7 @@ type reading struct {
 func (v *receiver) newReading(t *branch, frames span, reversed bool) reading {
 	r := reading{
 		branch: t, frames: frames, reversed: reversed,
-		correlations: t.correlations[frames.first-t.first : frames.end-t.first], times: v.history.times(frames),
+		correlations: withoutCadence(t.correlations[frames.first-t.first : frames.end-t.first]), times: v.history.times(frames),
 	}
 	// A residual is the same whichever way time runs.
 	if reversed {
@@ -155,15 +155,19 @@ func (v *receiver) bestReading(r reading, dear bool) reading {
 			break
 		}
 	}
+	likeliest := r.clocks[0]
 	if best.explained() <= nearlyAll {
-		for _, c := range v.convertedClocks(r.correlations, r.clocks[0]) {
+		for i, c := range v.convertedClocks(r) {
+			if i == 0 && likeliest.Hold == 0 && likeliest.Rate > 0 {
+				likeliest = c
+			}
 			if try(c, verdict.Thorough); best.explained() > nearlyAll {
 				break
 			}
 		}
 	}
 	if dear && len(best.matches) == 0 && (v.finished || r.frames.length() > lookBack) {
-		try(r.clocks[0], verdict.Exhaustive)
+		try(likeliest, verdict.Exhaustive)
 	}
 	return best
 }

@@ -18,10 +18,9 @@ func (v *receiver) record(r reading, m verdict.Match) {
 	if within.length() < 2 {
 		return
 	}
-	_, _, clipRate := v.rates(r, within)
-	r.branch.sourceRate = cmp.Or(v.sourceRate(r, within, clipRate), r.branch.sourceRate)
 	v.history.explain(r.inStream(within))
 	r, m = v.retrace(r, m)
+	r.branch.sourceRate = cmp.Or(v.sourceRate(r, r.framesOf(m)), r.branch.sourceRate)
 	v.timeline.Add(m, v.timing(r, m, r.branch.view.After(v.fromWhole), r.branch.sourceRate))
 
 	v.retimed, v.explainedEnd = r.clock.Hold == 0, max(v.explainedEnd, v.history.explainedEnd)
@@ -40,16 +39,11 @@ func (s *stream) retrace(r reading, m verdict.Match) (reading, verdict.Match) {
 	}
 	within, period := r.framesOf(m), s.judge.Format().Period()
 	rows := gather(r.correlations[within.first:within.end], clock.Held(within.length(), 1, 0))
-	symbols, hold := clock.Retrace(r.clock.Symbols[within.first:within.end], func(frame, symbol int) float32 {
+	r.frames, r.times, r.correlations = r.inStream(within), r.times[within.first:within.end], r.correlations[within.first:within.end]
+	r.clock = clock.Retrace(r.clock.Symbols[within.first:within.end], func(frame, symbol int) float32 {
 		return rows[frame][sequence.At(format.Modulo(m.Symbol+symbol-m.First, period))]
 	})
-	if symbols == nil || hold == 0 && r.clock.Rate > 0 {
-		return r, m
-	}
-	r.times, r.clock = r.times[within.first:within.end], clock.Clock{Symbols: symbols, Hold: hold}
-	if hold > 0 {
-		r.clock.Rate = 1 / float64(hold)
-	}
+	symbols := r.clock.Symbols
 	m.Symbol, m.First, m.End = format.Modulo(m.Symbol+symbols[0]-m.First, period), symbols[0], symbols[len(symbols)-1]+1
 	return r, m
 }
@@ -97,28 +91,32 @@ func (s *stream) timing(r reading, m verdict.Match, view carrier.View, labelRate
 }
 
 // sourceRate returns the symbols a second that the mark's label gives, or 0.
-func (v *receiver) sourceRate(r reading, within span, clipRate float64) float64 {
+func (v *receiver) sourceRate(r reading, within span) float64 {
 	frames := r.inStream(within)
 	if frames.first = max(frames.first, v.history.firstResidual()); frames.length() <= 0 {
 		return 0
 	}
-	turns := r.pilot.Expected(r.clock)
+	turns := r.clock.Turns()
 	if r.reversed {
 		slices.Reverse(turns)
 	}
 	turns = turns[frames.first-r.frames.first:][:frames.length()]
-	return v.geometry.SourceRate(v.history.residualsOf(frames), turns, r.branch.view, clipRate)
+	_, _, clipRate := v.rates(r, within)
+	return v.geometry.SourceRate(v.history.residualsOf(frames), turns, r.branch.view, clipRate, doubt(r.clock))
+}
+
+// doubt is the share by which a clock's rate may be off: about a symbol in all, unless it is held.
+func doubt(c clock.Clock) float64 {
+	if c.Hold > 0 {
+		return 0
+	}
+	return 1.5 / float64(c.Symbols[len(c.Symbols)-1]-c.Symbols[0]+1)
 }
 
 // describeClock fills in what was done to the clip's time.
 func describeClock(e *timeline.Edit, c clock.Clock, symbols []int, speed, frameRate float64) {
-	// The rate of a clock that is not held is known to about a symbol in all.
 	count := symbols[len(symbols)-1] - symbols[0] + 1
-	tolerance := 0.002
-	if c.Hold == 0 {
-		tolerance += 1.5 / float64(count)
-	}
-	if math.Abs(speed-1) > tolerance {
+	if math.Abs(speed-1) > 0.002+doubt(c) {
 		e.Speed = timeline.Round(speed, 0.001)
 	}
 	// Where many frames repeat, a skip is more likely a slip of the tracking;
