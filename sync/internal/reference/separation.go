@@ -5,14 +5,21 @@ import (
 	"slices"
 
 	"github.com/cyclemark/cyclemark/internal/carrier/audio"
+	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 	"github.com/cyclemark/cyclemark/sync/internal/unmix"
 )
 
+// separation is a leak less its original: an [unmix.Separation], or an [unmix.Warp].
+type separation interface {
+	Energy(first float64, rate int) dsp.Matrix
+	Residual(first float64, depths dsp.Matrix) dsp.Matrix
+}
+
 // readSeparation gives the judge, and then the list, what is left of a window of sound.
-func (a *audioReader) readSeparation(s unmix.Separation, where span, start float64) {
+func (a *audioReader) readSeparation(s separation, where span, start float64) {
 	timings := a.superframeTimings(s, start)
 	if len(timings) == 0 {
 		return
@@ -116,13 +123,16 @@ type span struct {
 	start   float64 // seconds
 	samples int
 	drift   unmix.Drift
+	edit    timeline.Edit
 }
 
 // timing says where in the leak a match lies.
 func (t superframeTiming) timing(window span, m verdict.Match) timeline.Timing {
-	symbol, begins := float64(t.hold)*audio.SuperframeSeconds, window.drift.At(t.sample(m.First))/audio.WorkingRate
+	symbol, length := float64(t.hold)*audio.SuperframeSeconds, float64(window.samples)
+	first, last := window.drift.At(t.sample(m.First)), window.drift.At(t.sample(m.End))
+	start, end := max(min(first, last), 0), min(max(first, last), length)
 	return timeline.Timing{
-		Start: window.start + max(begins, 0), End: window.start + min(window.drift.At(t.sample(m.End)), float64(window.samples))/audio.WorkingRate,
-		Offset: max(-begins, 0) / symbol, SymbolSeconds: symbol,
+		Start: window.start + start/audio.WorkingRate, End: window.start + end/audio.WorkingRate,
+		Offset: (start - first) / window.drift.Step / audio.WorkingRate / symbol, SymbolSeconds: symbol, Edit: window.edit,
 	}
 }

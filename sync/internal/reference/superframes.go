@@ -96,7 +96,7 @@ func (t superframeTiming) coherentRows(difference, host []audio.Correlations) []
 
 // superframeTimings returns all timings, the likeliest first. start is the time of the
 // separation's first sample, from the original's. The native ones get half the prior.
-func (a *audioReader) superframeTimings(s unmix.Separation, start float64) (timings []superframeTiming) {
+func (a *audioReader) superframeTimings(s separation, start float64) (timings []superframeTiming) {
 	holds := format.AudioHolds()
 	hops := start/audio.HopSeconds - 0.5
 	frame := int(math.Ceil(hops)) // the original's, in row 0

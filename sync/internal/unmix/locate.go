@@ -79,21 +79,27 @@ func (l *Locator) Finish() (offsets []int) {
 	return offsets
 }
 
+// Height returns, after Finish, how far the best offset stands out.
+func (l *Locator) Height() float64 { return l.queries[0].height }
+
 // Drift maps samples of the original to those of the leak.
 type Drift struct{ Offset, Step float64 }
 
 // At returns the leak's position for a sample of the original.
 func (d Drift) At(sample float64) float64 { return d.Offset + d.Step*sample }
 
+// After returns the drift that applies first and then d.
+func (d Drift) After(first Drift) Drift { return Drift{d.At(first.Offset), d.Step * first.Step} }
+
+// Inverse maps the leak's samples to the original's.
+func (d Drift) Inverse() Drift { return Drift{-d.Offset / d.Step, 1 / d.Step} }
+
 // Retime returns the leak on the original's clock. The original begins offset
 // samples before it, give or take [Slack].
 func Retime(leak, original []float32, offset int) ([]float32, Drift) {
-	const phases = 512 // a timing error then leaves −50 dB of the treble
-	d, k, out := Drift{-float64(offset), 1}, dsp.NewInterpolator(1, 1, phases), make([]float32, len(original))
+	d := Drift{-float64(offset), 1}
 	for round := 0; ; round++ {
-		for i := range out {
-			out[i] = k.At(leak, d.At(float64(i)))
-		}
+		out := Resample(leak, d, len(original))
 		const rounds, exact = 3, 0.03 // samples
 		lag := measureLag(out, original)
 		if round == rounds || math.Abs(lag.Offset) < 1 && math.Abs(lag.Step*float64(len(out))) < exact {
@@ -107,7 +113,7 @@ func Retime(leak, original []float32, offset int) ([]float32, Drift) {
 func measureLag(leak, original []float32) Drift {
 	const piece, distinct = 1 << 13, 7
 	s := newSpectra(2 * piece)
-	var places, lags, slopes []float64
+	var places, lags []float64
 	for at := 0; at+piece <= len(leak); at += piece / 2 {
 		// Delaying the leak puts lags of either sign at the correlation's start.
 		late := append(make([]float32, Slack), leak[at:at+piece]...)
@@ -115,6 +121,12 @@ func measureLag(leak, original []float32) Drift {
 			places, lags = append(places, float64(at+piece/2)), append(lags, lag-Slack)
 		}
 	}
+	return fitLine(places, lags)
+}
+
+// fitLine is Theil's incomplete method, which outliers do not move. It overwrites the lags.
+func fitLine(places, lags []float64) Drift {
+	var slopes []float64
 	half := (len(lags) + 1) / 2
 	for i := range len(lags) - half {
 		slopes = append(slopes, (lags[i+half]-lags[i])/(places[i+half]-places[i]))

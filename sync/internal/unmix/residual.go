@@ -12,15 +12,26 @@ const Hop = audio.HopSeconds * audio.WorkingRate
 
 // analyse returns the frames that are centred on first and each Hop after it.
 func analyse(samples []float32, first float64) audio.Spectrum {
+	return analyseEvery(samples, first, Hop)
+}
+
+// analyseEvery is analyse for frames that lie any number of samples apart.
+func analyseEvery(samples []float32, first, step float64) audio.Spectrum {
 	t := audio.NewTransform(audio.WorkingRate)
 	padding := make([]float32, t.Reach()+int(math.Ceil(Hop))+1)
-	centres := make([]int, int(float64(len(samples))/Hop))
+	centres := make([]int, int(float64(len(samples))/step))
 	for i := range centres {
-		centres[i] = len(padding) + int(math.Round(first+float64(i)*Hop))
+		centres[i] = len(padding) + int(math.Round(first+float64(i)*step))
 	}
 	s := audio.NewSpectrum(len(centres))
 	t.Analyse(s, append(append(padding, samples...), padding...), centres)
 	return s
+}
+
+func energyOf(s audio.Spectrum) dsp.Matrix {
+	energy := s.Re.Like()
+	s.Energy(energy)
+	return energy
 }
 
 // inPhase returns the real part of a times the conjugate of b, smoothed.
@@ -65,9 +76,11 @@ func (s Separation) Residual(first float64, depths dsp.Matrix) dsp.Matrix {
 // Energy returns that of the original, whose own sample rate is given, in the rows
 // of [Separation.Residual].
 func (s Separation) Energy(first float64, rate int) dsp.Matrix {
-	spectrum := analyse(s.Original, first)
-	energy := spectrum.Re.Like()
-	spectrum.Energy(energy)
+	return energyBelow(s.Original, first, rate)
+}
+
+func energyBelow(samples []float32, first float64, rate int) dsp.Matrix {
+	energy := energyOf(analyse(samples, first))
 	audio.ClearAbove(energy, float64(rate)/2)
 	return energy
 }
