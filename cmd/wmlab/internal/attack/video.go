@@ -101,6 +101,14 @@ func videoCopySteps() []Step {
 			c.filter(c.branch(c.copies[1]+"trim=start_frame="+half+",setpts=PTS-STARTPTS") +
 				"concat," + c.atRate())
 		}},
+		{Name: "median", About: "each pixel's median over N recipients' copies", Default: 3, Least: 3, Most: 8, copies: whole, build: func(c *builder, _ float64) {
+			c.filter(fmt.Sprintf("%sxmedian=inputs=%d", strings.Join(c.copies[1:], ""), len(c.copies)))
+		}},
+		{Name: "turns", About: "N recipients' copies taking turns by frame", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *builder, _ float64) {
+			for i, other := range c.copies[1:] {
+				c.filter(fmt.Sprintf(`%sblend=all_mode=normal:all_opacity=0:enable=eq(mod(n\,%d)\,%d)`, other, len(c.copies), i+1))
+			}
+		}},
 		{Name: "average", About: "the mean of N recipients' copies", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *builder, _ float64) {
 			c.filter(fmt.Sprintf("%smix=inputs=%d", strings.Join(c.copies[1:], ""), len(c.copies)))
 		}},

@@ -47,6 +47,8 @@ type Study struct {
 	CutFirst bool     `json:"cut_first"`
 	Lengths  []Length `json:"lengths"`
 	Readers  []Reader `json:"readers"`
+	// Candidates is the length of the list, if a reader has one.
+	Candidates int `json:"candidates,omitempty"`
 	// Trials counts the clips of each length from each attacked copy, and
 	// Unmarked those from each source, for each code.
 	Trials   int `json:"trials"`
@@ -66,9 +68,17 @@ type Reader string
 
 // The readers.
 const (
-	Blind     Reader = "blind"
-	Reference Reader = "reference" // with the original at hand
+	Blind         Reader = "blind"
+	Reference     Reader = "reference" // with the original at hand
+	List          Reader = "list"      // with the payloads that were handed out
+	ListReference Reader = "list+reference"
 )
+
+// HasList reports whether the reader is given candidates.
+func (r Reader) HasList() bool { return r == List || r == ListReference }
+
+// HasOriginal reports whether the reader is given the unmarked excerpt.
+func (r Reader) HasOriginal() bool { return r == Reference || r == ListReference }
 
 // DefaultCode is the name of the code that wmembed uses unless told otherwise.
 const DefaultCode = "default"

@@ -58,6 +58,12 @@ func parseStudy(t *table, kind media.Kind, name string) (Study, error) {
 	s.CutFirst = one(t, "cut_first", truth, false)
 	s.Lengths = many(t, "lengths", s.length, within(s.Excerpt, usual.Lengths)...)
 	s.Readers = many(t, "readers", reader, Blind)
+	if candidates := one(t, "candidates", whole(10, 1_000_000), 1000); slices.ContainsFunc(s.Readers, Reader.HasList) {
+		s.Candidates = candidates
+		if slices.ContainsFunc(s.Settings, func(setting Setting) bool { return setting.Code != DefaultCode }) {
+			t.fail("readers", errors.New("a list can be read only in the default code"))
+		}
+	}
 	s.Trials = one(t, "trials", whole(1, maxTrials), 4)
 	s.Unmarked = one(t, "unmarked", whole(0, maxTrials), 1)
 	t.fail("lengths", sortLengths(s.Lengths))
@@ -157,10 +163,10 @@ func width(v value) (int, error) {
 
 func reader(v value) (Reader, error) {
 	name, _ := text(v)
-	if r := Reader(strings.ToLower(name)); r == Blind || r == Reference {
+	if r := Reader(strings.ToLower(name)); r == Blind || r.HasList() || r.HasOriginal() {
 		return r, nil
 	}
-	return "", fmt.Errorf("expected %q or %q, not %s", Blind, Reference, show(v))
+	return "", fmt.Errorf("expected %q, %q, %q or %q, not %s", Blind, Reference, List, ListReference, show(v))
 }
 
 func (s *Study) chain(v value) (string, error) {

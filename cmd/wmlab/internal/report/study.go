@@ -91,14 +91,17 @@ func (s study) section() document.Section {
 		{Heading: "Recovery by attack and clip length", Table: s.recoveryTable()},
 		{Figures: s.overviewFigures()},
 	}
-	if len(s.Readers) > 1 {
+	if table := s.collusionTable(); table != nil {
+		blocks = append(blocks, document.Block{Heading: "Collusion", Text: "A reader with a list seeks every copy in a mix. The others stop at the first.", Table: table})
+	}
+	if slices.Contains(s.Readers, experiment.Blind) && slices.Contains(s.Readers, experiment.Reference) {
 		blocks = append(blocks, document.Block{Heading: "What the original adds", Text: "Both readers read the same clips.", Table: s.referenceTable()})
 	}
 	if figures := s.attackFigures(); len(figures) > 0 {
 		blocks = append(blocks, document.Block{Heading: "Each attack", Figures: figures})
 	}
 	blocks = append(blocks,
-		document.Block{Heading: "Each file", Text: "Distortion is that of the mark alone, before any encoding. Recovery is over all lengths.", Table: s.fileTable()},
+		document.Block{Heading: "Each file", Text: s.fileLegend(), Table: s.fileTable()},
 		s.failures(),
 		document.Block{Heading: "Misses, wrong payloads and false alarms", Table: s.outcomeTable()})
 	if slices.Contains(s.Readers, experiment.Blind) {
@@ -113,6 +116,14 @@ func (s study) section() document.Section {
 	return document.Section{Title: s.Name, Blocks: blocks}
 }
 
+func (s study) fileLegend() string {
+	text := "Distortion is that of the mark alone, before any encoding. Recovery is over all lengths."
+	if s.Kind == media.Video {
+		text += " Flicker is an estimate of ColorVideoVDP's score, where 10 JOD is no visible difference and a good encode has about 9.8."
+	}
+	return text
+}
+
 func (s study) method() string {
 	text := fmt.Sprintf("Up to %g s from the middle of %s", s.Excerpt, count(len(by(s.marked, fileOf)), "file"))
 	if s.Fit > 0 {
@@ -121,6 +132,9 @@ func (s study) method() string {
 	text += "."
 	if fixed := describe(s.marked[0], s.fixed); fixed != "" {
 		text += " Throughout: " + fixed + "."
+	}
+	if s.Candidates > 0 {
+		text += fmt.Sprintf(" The list holds %d payloads.", s.Candidates)
 	}
 	if master, _ := s.Attack(s.Master); master.Idle() {
 		text += " The recipient's copy is lossless."

@@ -65,10 +65,32 @@ func (s study) referenceTable() *document.Table {
 	})
 }
 
+// collusionTable counts who was named, where copies were mixed. It is nil if none were.
+func (s study) collusionTable() *document.Table {
+	table := s.table("Attack", attackOf, s.setting, []string{"Colluders", "Named"}, func(trials []result.Trial) []document.Cell {
+		var colluders, named int
+		for _, t := range where(trials, func(t result.Trial) bool { return len(t.Sent) > 1 }) {
+			for _, payload := range t.Sent {
+				if colluders++; slices.Contains(t.Named, payload) {
+					named++
+				}
+			}
+		}
+		if colluders == 0 {
+			return nil
+		}
+		return numbers(colluders, named)
+	})
+	if len(table.Rows) == 0 {
+		return nil
+	}
+	return table
+}
+
 func (s study) fileTable() *document.Table {
 	head, measures := []string{"Strength", "SNR"}, []experiment.Measure{experiment.SNR}
 	if s.Kind == media.Video {
-		head, measures = []string{"Strength", "Luma PSNR", "RGB PSNR"}, []experiment.Measure{experiment.LumaPSNR, experiment.RGBPSNR}
+		head, measures = []string{"Strength", "Luma PSNR", "RGB PSNR", "Flicker"}, []experiment.Measure{experiment.LumaPSNR, experiment.RGBPSNR}
 	}
 	columns := s.Attacks
 	if len(columns) > maxAttackColumns {
@@ -78,6 +100,9 @@ func (s study) fileTable() *document.Table {
 		cells := document.Texts(fmt.Sprintf("%.3g", trials[0].Quality.Strength))
 		for _, m := range measures {
 			cells = append(cells, document.Cell{Text: fmt.Sprintf("%.2f dB", trials[0].Quality.Of(m))})
+		}
+		if s.Kind == media.Video {
+			cells = append(cells, document.Cell{Text: fmt.Sprintf("%.2f JOD", trials[0].Quality.JOD)})
 		}
 		for _, attack := range columns {
 			cells = append(cells, recoveryCell(where(trials, func(t result.Trial) bool { return t.Attack == attack || len(columns) < len(s.Attacks) })))

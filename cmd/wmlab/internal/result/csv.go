@@ -10,7 +10,7 @@ import (
 // CSV returns the text of results.csv, with a line for each trial.
 func (r Results) CSV() []byte {
 	lines := [][]string{strings.Fields("study kind file code bits hold aim strength luma_psnr rgb_psnr snr attack reader " +
-		"length trial start seconds frames short outcome sent named symbols symbol_errors")}
+		"length trial start seconds frames short outcome sent named symbols symbol_errors jod")}
 	for _, t := range r.Trials {
 		aim, symbolErrors := "", ""
 		if t.Marked() {
@@ -24,7 +24,7 @@ func (r Results) CSV() []byte {
 			Inert(t.Study), string(t.Kind), Inert(t.File), t.Setting.Code, optional(t.Setting.Bits), optional(t.Setting.Hold), aim,
 			optional(q.Strength), optional(q.LumaPSNR), optional(q.RGBPSNR), optional(q.SNR), t.Attack, string(t.Reader),
 			t.Length.String(), strconv.Itoa(t.Number), decimal(t.Start), decimal(t.Seconds), optional(t.Frames), strconv.FormatBool(t.Short),
-			string(t.Outcome), payloads(t.Sent), payloads(t.Named), optional(t.Symbols), symbolErrors,
+			string(t.Outcome), payloads(t.Sent), payloads(t.Named), optional(t.Symbols), symbolErrors, optional(q.JOD),
 		})
 	}
 	return EncodeCSV(lines)

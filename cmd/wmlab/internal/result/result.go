@@ -105,6 +105,8 @@ type Quality struct {
 	LumaPSNR float64 `json:"luma_psnr,omitempty"`
 	RGBPSNR  float64 `json:"rgb_psnr,omitempty"`
 	SNR      float64 `json:"snr,omitempty"`
+	// JOD is an estimate of the picture's visibility that counts flicker. 10 is invisible.
+	JOD float64 `json:"jod,omitempty"`
 }
 
 // Of returns one measure.

@@ -135,8 +135,8 @@ func (b batch) read(ctx context.Context, l leak, begun []result.Trial, clips []c
 	recipients := min(len(c.payloads), 1+b.attack.Others)
 	for _, reader := range b.study.Readers {
 		read := blind{l, spec, newTruth(c.sequences[:recipients], c.symbols)}.read
-		if reader == experiment.Reference {
-			read = referenced{l, spec, c.source.path, b.dir}.read
+		if reader != experiment.Blind {
+			read = informed{l, b.options(reader, c.payloads[:recipients]), b.dir}.read
 		}
 		readings, err := read(ctx, distinct(clips))
 		if err != nil {

@@ -122,7 +122,7 @@ func (c *copies) add(ctx context.Context, recipient int, strength float64, stem 
 	}
 	if recipient == 0 {
 		q := done.quality
-		c.marked, c.quality = done, result.Quality{Strength: strength, LumaPSNR: round(q.LumaPSNR), RGBPSNR: round(q.RGBPSNR), SNR: round(q.SNR)}
+		c.marked, c.quality = done, result.Quality{Strength: strength, LumaPSNR: round(q.LumaPSNR), RGBPSNR: round(q.RGBPSNR), SNR: round(q.SNR), JOD: round(q.JOD)}
 	}
 	path := m.out
 	if !c.master.Idle() {

@@ -37,7 +37,7 @@ func (s source) markFrames(ctx context.Context, m marking) (done marked, err err
 		return done, err
 	}
 
-	distortion := measure.Distortion{RGB: m.rgb}
+	distortion, flicker := measure.Distortion{RGB: m.rgb}, measure.NewFlicker(s.stream.Picture)
 	luma := make([]byte, in.Width*in.Height)
 	for n := range in.Frames {
 		frame, err := in.Frame(n)
@@ -49,6 +49,7 @@ func (s source) markFrames(ctx context.Context, m marking) (done marked, err err
 			return done, err
 		}
 		distortion.Add(frame, luma)
+		flicker.Add(lumaFrame(frame.Y, s.stream.Picture, n).Planes[0], lumaFrame(luma, s.stream.Picture, n).Planes[0])
 		if m.illustrated && n == in.Frames/2 {
 			done.pictures.Comparison = measure.CompareFrames(frame, luma)
 		}
@@ -56,7 +57,8 @@ func (s source) markFrames(ctx context.Context, m marking) (done marked, err err
 			return done, err
 		}
 	}
-	done.quality, done.symbols = result.Quality{LumaPSNR: distortion.LumaPSNR(), RGBPSNR: distortion.RGBPSNR()}, embedder.Coverage().Sent
+	done.quality = result.Quality{LumaPSNR: distortion.LumaPSNR(), RGBPSNR: distortion.RGBPSNR(), JOD: flicker.JOD()}
+	done.symbols = embedder.Coverage().Sent
 	return done, nil
 }
 

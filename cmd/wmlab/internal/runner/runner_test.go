@@ -150,3 +150,25 @@ func pixels(ctx context.Context, l leak) (all []byte) {
 	}))
 	return all
 }
+
+func TestAListNamesEveryColluder(t *testing.T) {
+	p := plan(t, `
+		[[video]]
+		excerpt = 3
+		fit = 240
+		master = "none"
+		attacks = ["turns:3", "median:3"]
+		lengths = "whole"
+		readers = "list"
+		candidates = 50
+		unmarked = 1`, landscape)
+	trials := must(runIn(t.Context(), p, t.TempDir(), Options{Jobs: 2})).Trials
+	if got, want := result.Count(trials), (result.Tally{Recovered: 2, Rejected: 1}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+	for _, trial := range trials {
+		if trial.Marked() && (len(trial.Named) != 3 || trial.Quality.JOD < 9.7 || trial.Quality.JOD >= 10) {
+			t.Errorf("got %+v", trial)
+		}
+	}
+}
