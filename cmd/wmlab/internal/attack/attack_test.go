@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -71,6 +72,7 @@ func lumas(path string) (size string, frames [][]byte) {
 
 func TestEveryVideoStep(t *testing.T) {
 	clip := pictures(t)
+	clip.Others = append(clip.Others, clip.Others[0]) // a median needs three copies
 	_, source := lumas(clip.Path)
 	codecs := map[string]string{"h264": "avc1", "h264-medium": "avc1", "hevc": "hev1", "vp9": "vp09", "av1": "av01",
 		"upload": "avc1", "messenger": "avc1", "repost": "avc1"}
@@ -107,6 +109,10 @@ func TestCutsAndSplicesAreExact(t *testing.T) {
 	_, got := lumas(apply(t, "splice", clip))
 	if !bytes.Equal(bytes.Join(got, nil), bytes.Join(append(own[5:8], other[8:11]...), nil)) {
 		t.Errorf("the %d frames are not 5 to 7 of one copy and 8 to 10 of the other", len(got))
+	}
+	_, got = lumas(apply(t, "turns:2", clip))
+	if !bytes.Equal(bytes.Join(got, nil), slices.Concat(own[5], other[6], own[7], other[8], own[9], other[10])) {
+		t.Errorf("the %d frames do not come from the two copies in turn", len(got))
 	}
 	if size, _ := lumas(apply(t, "h264:30 + own + fit:48", clip)); size != "48×64×6" {
 		t.Errorf("a chain with the user's filter gave %s", size)

@@ -93,7 +93,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"[video]\nlengths = ['1,5']":             "is not a length",
 		"[video]\nlengths = [1, '16 frames']":    "either seconds or frames",
 		"[audio]\nlengths = '16 frames'":         "sound has no frames",
-		"[video]\nreaders = 'oracle'":            `expected "blind" or "reference"`,
+		"[video]\nreaders = 'oracle'":            `expected "blind", "reference", "list" or`,
 		"[video]\nfilters = {crop = 'x'}":        "a built-in step has this name",
 		"[video]\nfilters = {'a+b' = 'x'}":       "a name is lower-case",
 		"[video]\nname='A'\n[audio]\nname = 'A'": `another study is called "A"`,
