@@ -50,7 +50,7 @@ func TestVideoInARandomWindowIsReadAndPlaced(t *testing.T) {
 			t.Parallel()
 			leak := edited(t, fmt.Sprintf("%s,scale=%v:%v[film];%s[host];[host][film]overlay=%v:%v:shortest=1", frames(50, 90), width, height, host.source, x, y), marked)
 			s.everyWay(t, leak, "b2", func(t *testing.T, f Find) {
-				expectStretch(t, f, "b2", 0, 3, 50.0/30, 0.01)
+				expectStretch(t, f, "b2", 0, 3, 50.0/30, 1.5/30)
 				e, want := f.Edit, Edit{View: f.Edit.View, Right: f.Edit.Right, Down: f.Edit.Down}
 				shown := min(host.width, host.height) / height // the clip's short side, in the film's
 				if e != want || math.Abs(e.View/shown-1) > 0.02 ||

@@ -97,7 +97,21 @@ func (p *demodulator) locate(v video.View, amplitudes []complex128, waves []vide
 	// Half of all edits keep the centre. The rest is spread over translations some 3 cells apart.
 	const centredPrior, nearPrior, farPrior = -0.7, -8.5, -11.5
 	v.X, v.Y = 0, 0
-	centred, points := fitOf(v, amplitudes, waves), int(2*reach/shiftStep)+1
+	centred := fitOf(v, amplitudes, waves)
+	v = p.bestShift(v, amplitudes, waves, reach)
+	shifted, prior := refineShift(v, amplitudes, waves), nearPrior
+	if max(math.Abs(v.X), math.Abs(v.Y)) > nearShift {
+		prior = farPrior
+	}
+	if centred.strength+centredPrior > shifted.strength+prior {
+		return centred, centredPrior
+	}
+	return shifted, prior
+}
+
+// bestShift gives the view the translation, on a lattice, at which the waves agree best.
+func (p *demodulator) bestShift(v video.View, amplitudes []complex128, waves []video.Wave, reach float64) video.View {
+	points := int(2*reach/shiftStep) + 1
 	// One real product gives the sums' real parts, with their imaginary parts
 	// to the right.
 	down, across := dsp.NewMatrix(2*len(waves), points), dsp.NewMatrix(2*len(waves), 2*points)
@@ -120,12 +134,5 @@ func (p *demodulator) locate(v video.View, amplitudes []complex128, waves []vide
 			}
 		}
 	}
-	shifted, prior := refineShift(v, amplitudes, waves), nearPrior
-	if max(math.Abs(v.X), math.Abs(v.Y)) > nearShift {
-		prior = farPrior
-	}
-	if centred.strength+centredPrior > shifted.strength+prior {
-		return centred, centredPrior
-	}
-	return shifted, prior
+	return v
 }

@@ -59,7 +59,7 @@ type pass struct {
 // even if it is not believed, as the symbols may yet bear it out.
 func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (best Found, believed bool) {
 	if s.spectrum == nil {
-		s.turned, s.spectrum = dsp.NewMatrix(2*len(rates{}), residuals.Cols), newSpectrum(s.grid)
+		s.spectrum = newSpectrum(s.grid)
 	}
 	middle := func(frames int) dsp.Matrix {
 		frames = min(frames, residuals.Rows)
@@ -81,6 +81,7 @@ func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (best Found, beli
 		{middle(32), evenRates(0, fastest), all, 8},
 	} {
 		s.turn(p.frames, p.rates)
+		s.spectrum.fill(func(rate int) field { return s.fieldAt(s.turned, rate) })
 		for _, shapes := range p.families {
 			candidates, count := s.spectrum.scan(&s.signals.Pilot, shapes, &p.rates, p.candidates)
 			best.Tried += count * translations
@@ -97,8 +98,11 @@ func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (best Found, beli
 	return best, best.Odds >= believedOdds
 }
 
-// turn sums the frames at each rate, and takes the power spectra of the sums.
+// turn sums the frames at each rate.
 func (s *Searcher) turn(frames dsp.Matrix, r rates) {
+	if s.turned.Data == nil {
+		s.turned = dsp.NewMatrix(2*len(r), frames.Cols)
+	}
 	weights := dsp.NewMatrix(s.turned.Rows, frames.Rows)
 	for i, rate := range r {
 		for t := range frames.Rows {
@@ -107,7 +111,6 @@ func (s *Searcher) turn(frames dsp.Matrix, r rates) {
 		}
 	}
 	dsp.MatMul(s.turned, weights, frames)
-	s.spectrum.fill(func(rate int) field { return s.fieldAt(s.turned, rate) })
 }
 
 // fieldAt returns rows 2i and 2i+1 of m as a complex picture.

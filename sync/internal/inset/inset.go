@@ -117,13 +117,24 @@ func (s *statistics) framed() (all []candidate) {
 						continue
 					}
 					if inside, share := s.moving(p); inside >= leastMoving {
-						all = append(all, candidate{r, sum/4 + weakest/2 + fMeasure(inside, share)})
+						all = append(all, candidate{r, sum/4 + weakest/2 + fMeasure(inside, share) + usualShape(r)})
 					}
 				}
 			}
 		}
 	}
 	return all
+}
+
+// usualShape is a small bonus for the shape of a film: 16:9, 4:3, scope or upright.
+func usualShape(r Rectangle) float64 {
+	const bonus, within = 0.2, 0.025
+	for _, aspect := range []float64{16.0 / 9, 4.0 / 3, 2.37, 9.0 / 16} {
+		if math.Abs((r.Right-r.Left)/(r.Bottom-r.Top)/aspect-1) < within {
+			return bonus
+		}
+	}
+	return 0
 }
 
 // fMeasure is the harmonic mean of a precision and a recall.

@@ -134,7 +134,7 @@ func (v *receiver) read(t *branch, frames span) bool {
 // returns the reading that explains most. Only the likelier direction may be dear.
 func (v *receiver) bestReading(r reading, dear bool) reading {
 	const nearlyAll = 0.95
-	hypotheses := r.branch.tried
+	hypotheses := v.places * r.branch.tried
 	if r.reversed {
 		hypotheses *= 2 // forwards was tried as well
 	}

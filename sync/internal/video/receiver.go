@@ -19,6 +19,7 @@ type receiver struct {
 	*stream
 	grid      carrier.Grid
 	fromWhole carrier.View // maps the whole picture's grid to this one
+	places    float64      // the rectangles that this one was picked from
 	shrinker  *carrier.Shrinker
 	canceller *carrier.Canceller
 	geometry  *geometry.Searcher
@@ -39,7 +40,7 @@ type receiver struct {
 // its view if the film fills it.
 func (s *stream) newReceiver(g carrier.Grid, native, fromWhole carrier.View, first int) *receiver {
 	v := &receiver{
-		stream: s, grid: g, fromWhole: fromWhole, shrinker: carrier.NewShrinker(g), canceller: carrier.NewCanceller(g),
+		stream: s, grid: g, fromWhole: fromWhole, places: 1, shrinker: carrier.NewShrinker(g), canceller: carrier.NewCanceller(g),
 		geometry: geometry.NewSearcher(s.signals, g), working: g.NewMatrix(), history: newHistory(g, first), nextLong: 2 * lookBack,
 	}
 	v.branches = []*branch{v.newBranch(geometry.Found{View: native, Tried: 1})}

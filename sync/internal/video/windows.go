@@ -6,6 +6,7 @@ import (
 
 	carrier "github.com/cyclemark/cyclemark/internal/carrier/video"
 	"github.com/cyclemark/cyclemark/media"
+	"github.com/cyclemark/cyclemark/sync/internal/geometry"
 	"github.com/cyclemark/cyclemark/sync/internal/inset"
 )
 
@@ -13,8 +14,10 @@ import (
 // the whole picture does.
 const maxWindows = 2
 
-// window is a receiver for a rectangle of the picture. The footage alone chose the
-// rectangle, so it costs nothing in the bound; each reading of it does, as any other.
+// maxPlaces bounds the rectangles that they are picked from. All count in the bound.
+const maxPlaces = 12
+
+// window is a receiver for a rectangle of the picture.
 type window struct {
 	*receiver
 	place inset.Rectangle // in the copies
@@ -44,7 +47,7 @@ func (s *Searcher) openWindows() {
 		s.windows = slices.DeleteFunc(s.windows, func(w *window) bool { return w.history.explainedEnd <= end-lookBack || !w.found })
 		return
 	}
-	places := inset.Find(s.copies.planes(frames), maxWindows)
+	places := s.likelyPlaces(frames)
 	s.windows = slices.DeleteFunc(s.windows, func(w *window) bool { return !slices.ContainsFunc(places, w.place.Near) })
 	for _, place := range places {
 		if open() && len(s.windows) < maxWindows && !slices.ContainsFunc(s.windows, func(w *window) bool { return w.place.Near(place) }) {
@@ -53,6 +56,27 @@ func (s *Searcher) openWindows() {
 			w.readLatest()
 		}
 	}
+}
+
+// likelyPlaces returns the rectangles that look most like a window, after the one that
+// shows the pilot, if any does.
+func (s *Searcher) likelyPlaces(frames span) []inset.Rectangle {
+	places := inset.Find(s.copies.planes(frames), maxPlaces)
+	if len(places) < 2 {
+		return places
+	}
+	parts, g, size := make([]geometry.Part, len(places)), s.whole.grid, s.copies.size
+	perCol, perRow := float64(g.Cols)/float64(size.Cols), float64(g.Rows)/float64(size.Rows)
+	for i, place := range places {
+		points := inset.Rectangle{Left: perCol * place.Left, Top: perRow * place.Top, Right: perCol * place.Right, Bottom: perRow * place.Bottom}
+		_, native, fromWhole := s.layOut(place)
+		parts[i] = geometry.Part{Points: points.Pixels(), View: native.After(fromWhole)}
+	}
+	if at := s.whole.geometry.Showing(s.whole.history.residualsOf(frames), parts); at > 0 {
+		showing := places[at]
+		places = slices.Insert(slices.Delete(places, at, at+1), 0, showing)
+	}
+	return places[:maxWindows]
 }
 
 // searchWindows looks for a film that is cropped, turned or mirrored within a window.
@@ -65,11 +89,12 @@ func (s *Searcher) searchWindows() {
 	}
 }
 
-// newWindow returns a window that has caught up with the copies, from a frame on.
-func (s *Searcher) newWindow(place inset.Rectangle, first int) *window {
+// layOut returns a rectangle's grid, its view if the film fills it, and the map onto it from
+// the whole picture's grid.
+func (s *Searcher) layOut(place inset.Rectangle) (g carrier.Grid, native, fromWhole carrier.View) {
 	pixels, p := place.Pixels(), s.picture
 	p.Width, p.Height, p.PixelAspect = pixels.Dx(), pixels.Dy(), s.copies.pixelAspect
-	g := carrier.NewGrid(p)
+	g = carrier.NewGrid(p)
 	// Both of these map to pixels of the copies, from their centre.
 	size := s.copies.size
 	ofWhole := carrier.View{XX: float64(size.Cols) / float64(s.whole.grid.Cols), YY: float64(size.Rows) / float64(s.whole.grid.Rows)}
@@ -83,8 +108,14 @@ func (s *Searcher) newWindow(place inset.Rectangle, first int) *window {
 		XX: scale * ofWindow.XX, X: (place.Left + place.Right - float64(size.Cols)) / 2,
 		YY: scale * ofWindow.YY, Y: (place.Top + place.Bottom - float64(size.Rows)) / 2,
 	}
-	native := carrier.NativeView(p, g).After(ofFilm.Inverse()).After(ofWindow)
-	w := &window{s.newReceiver(g, native, ofWindow.Inverse().After(ofWhole), first), place}
+	return g, carrier.NativeView(p, g).After(ofFilm.Inverse()).After(ofWindow), ofWindow.Inverse().After(ofWhole)
+}
+
+// newWindow returns a window that has caught up with the copies, from a frame on.
+func (s *Searcher) newWindow(place inset.Rectangle, first int) *window {
+	g, native, fromWhole := s.layOut(place)
+	w := &window{s.newReceiver(g, native, fromWhole, first), place}
+	w.places = maxPlaces
 	frames := span{first, s.copies.end()}
 	times := s.whole.history.times(frames)
 	for i, plane := range s.copies.planes(frames) {
