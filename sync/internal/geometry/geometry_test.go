@@ -1,6 +1,7 @@
 package geometry
 
 import (
+	"image"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -110,5 +111,33 @@ func BenchmarkSearch(b *testing.B) {
 				s.Search(frames, compound)
 			}
 		})
+	}
+}
+
+// Each wave is only as strong as the noise in its bin, which is too little to decode by.
+func TestAFaintPilotGivesACommonEditExactly(t *testing.T) {
+	r, s := rand.New(rand.NewPCG(5, 5)), newSearcher()
+	for _, want := range []video.View{{XX: -1, YY: 1}, {XY: 1, YX: -1}, {XX: 0.7, YY: 0.7}} {
+		found, believed := s.Search(residuals(r, 48, want, 1.0/6, 0.0022, s.signals.Pilot[:]), false)
+		got := found.View
+		if !believed || got != unrotated(got) || got != unstretched(got) || got.X != 0 || got.Y != 0 || !alike(got, want) {
+			t.Errorf("got %+v, want %+v", found, want)
+		}
+	}
+}
+
+func TestShowingPicksThePartWithThePilot(t *testing.T) {
+	s, g := newSearcher(), smallGrid()
+	partAt := func(x, y int) Part {
+		const side, scale = 60, 2
+		return Part{image.Rect(x, y, x+side, y+side), video.View{
+			XX: scale, X: -scale * float64(x+side/2-g.Cols/2), YY: scale, Y: -scale * float64(y+side/2-g.Rows/2),
+		}}
+	}
+	parts := []Part{partAt(0, 0), partAt(80, 10), partAt(20, 64)}
+	for amplitude, want := range map[float64]int{0.01: 1, 0: -1} {
+		if got := s.Showing(residuals(rand.New(rand.NewPCG(6, 6)), 40, parts[1].View, 0.8/6, amplitude, s.signals.Pilot[:]), parts); got != want {
+			t.Errorf("at amplitude %v got part %d, want %d", amplitude, got, want)
+		}
 	}
 }
