@@ -107,7 +107,7 @@ func TestCutsAndSplicesAreExact(t *testing.T) {
 	_, own := lumas(clip.Path)
 	_, other := lumas(clip.Others[0])
 	_, got := lumas(apply(t, "splice", clip))
-	if !bytes.Equal(bytes.Join(got, nil), bytes.Join(append(own[5:8], other[8:11]...), nil)) {
+	if !bytes.Equal(bytes.Join(got, nil), bytes.Join(slices.Concat(own[5:8], other[8:11]), nil)) {
 		t.Errorf("the %d frames are not 5 to 7 of one copy and 8 to 10 of the other", len(got))
 	}
 	_, got = lumas(apply(t, "turns:2", clip))

@@ -105,9 +105,13 @@ func videoCopySteps() []Step {
 			c.filter(fmt.Sprintf("%sxmedian=inputs=%d", strings.Join(c.copies[1:], ""), len(c.copies)))
 		}},
 		{Name: "turns", About: "N recipients' copies taking turns by frame", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *builder, _ float64) {
+			turn := func(i int) string { return fmt.Sprintf(`select=eq(mod(n\,%d)\,%d)`, len(c.copies), i) }
+			c.filter(turn(0))
+			var others string
 			for i, other := range c.copies[1:] {
-				c.filter(fmt.Sprintf(`%sblend=all_mode=normal:all_opacity=0:enable=eq(mod(n\,%d)\,%d)`, other, len(c.copies), i+1))
+				others += c.branch(other + turn(i+1))
 			}
+			c.filter(fmt.Sprintf("%sinterleave=%d,%s:eof_action=pass", others, len(c.copies), c.atRate()))
 		}},
 		{Name: "average", About: "the mean of N recipients' copies", Default: 2, Least: 2, Most: 8, copies: whole, build: func(c *builder, _ float64) {
 			c.filter(fmt.Sprintf("%smix=inputs=%d", strings.Join(c.copies[1:], ""), len(c.copies)))

@@ -46,11 +46,9 @@ func (f *Flicker) Add(source, marked media.Plane) {
 	f.sum += float64(dsp.Dot(change, change)) / float64(len(change))
 }
 
-func (f *Flicker) Pooled() float64 { return math.Pow(f.sum/float64(max(f.frames-1, 1)), 0.25) }
-
 // JOD estimates ColorVideoVDP's score, where 10 is no visible difference. docs/lab.md
 // says how well the power law fits.
 func (f *Flicker) JOD() float64 {
-	const scale, power = 0.3, 1.8
-	return 10 - scale*math.Pow(f.Pooled(), power)
+	const scale, power = 0.324, 1.56
+	return 10 - scale*math.Pow(f.sum/float64(max(f.frames-1, 1)), power/4)
 }
