@@ -28,12 +28,17 @@ func must(t testing.TB, err error) {
 	}
 }
 
-// newStudio copies the samples into its folder.
+// newStudio has the samples, and a new ledger.
 func newStudio(t testing.TB) *studio {
+	return openStudio(t, "../samples", InitOptions{Key: mark.KeyFromSecret([32]byte{1})})
+}
+
+// openStudio works on a copy of a folder.
+func openStudio(t testing.TB, from string, o InitOptions) *studio {
 	s := &studio{folder: t.TempDir()}
-	must(t, os.CopyFS(s.folder, os.DirFS("../samples")))
+	must(t, os.CopyFS(s.folder, os.DirFS(from)))
 	var err error
-	s.Ledger, err = Init(t.Context(), s.path("ledger"), InitOptions{Key: mark.KeyFromSecret([32]byte{1})})
+	s.Ledger, err = Init(t.Context(), s.path("ledger"), o)
 	must(t, err)
 	mux := http.NewServeMux()
 	mux.HandleFunc("/w/{token}/{name}", func(w http.ResponseWriter, r *http.Request) {
