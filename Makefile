@@ -25,7 +25,7 @@ opencv: ## build the commands with OpenCV, which can align a filmed screen
 setup: ## install ffmpeg, if it is missing
 	@scripts/setup.sh ffmpeg
 
-demo: setup build ## mark the samples, leak a piece of each, and read it
+demo: setup build ## issue a sample to three people, leak a piece, and trace it
 	@scripts/demo.sh
 
 test: ## run the tests, which start a PostgreSQL server of their own
