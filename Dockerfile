@@ -1,6 +1,8 @@
 # docker build -t cyclemark .
 # docker run --rm -u "$(id -u):$(id -g)" -v "$PWD:/data" cyclemark wmextract --key my.key leak.mp4
+# docker run --rm -u "$(id -u):$(id -g)" -v "$PWD:/data" cyclemark cyclemark trace leak.mp4
 #
+# The ledger is the folder "ledger" in /data. compose.yaml runs the server.
 # --target opencv builds the larger image that can align a filmed screen.
 
 FROM golang:1.26-bookworm AS build
@@ -19,12 +21,16 @@ FROM debian:bookworm-slim AS opencv
 COPY scripts/setup.sh /tmp/setup.sh
 RUN sh /tmp/setup.sh ffmpeg opencv && rm -rf /tmp/setup.sh /var/lib/apt/lists/*
 COPY --from=build-opencv /src/bin/ /usr/local/bin/
+RUN useradd --system --uid 990 cyclemark && install -d -o cyclemark -m 700 /ledger
+ENV CYCLEMARK_LEDGER=/data/ledger
 WORKDIR /data
-CMD ["wmextract", "--help"]
+CMD ["cyclemark", "--help"]
 
 FROM debian:bookworm-slim AS cyclemark
 COPY scripts/setup.sh /tmp/setup.sh
 RUN sh /tmp/setup.sh ffmpeg && rm -rf /tmp/setup.sh /var/lib/apt/lists/*
 COPY --from=build /src/bin/ /usr/local/bin/
+RUN useradd --system --uid 990 cyclemark && install -d -o cyclemark -m 700 /ledger
+ENV CYCLEMARK_LEDGER=/data/ledger
 WORKDIR /data
-CMD ["wmextract", "--help"]
+CMD ["cyclemark", "--help"]

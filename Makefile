@@ -31,10 +31,11 @@ demo: setup build ## issue a sample to three people, leak a piece, and trace it
 test: ## run the tests, which start a PostgreSQL server of their own
 	@scripts/setup.sh ffmpeg mediainfo postgresql
 	go test ./...
+	@$(MAKE) --no-print-directory test-browser
 
-test-browser: ## test the lab's report in Chromium
+test-browser: ## test the server's pages and the lab's report in Chromium
 	@scripts/setup.sh ffmpeg chromium
-	go test -tags browser -run Chromium ./cmd/wmlab/...
+	go test -tags browser -run Chromium ./cmd/...
 
 test-purego: ## test the vector kernels' pure Go twins
 	go test -tags purego ./internal/dsp/...

@@ -21,16 +21,26 @@ build() {
 		-ldflags "-s -w -X github.com/cyclemark/cyclemark/internal/cli.version=$version" ./cmd/...
 }
 
-# The modules linked into the commands ask for their notices to travel along.
+# The modules linked into the commands ask for their notices to travel along. River's
+# licence also asks that its source can be found.
 collect_licences() {
 	cp LICENSE "$1/"
 	for os in linux darwin windows; do
-		GOOS=$os go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/...
-	done | sort -u | { echo "Go $(go env GOROOT)" && cat; } | while read -r module folder; do
-		for file in "$folder"/LICEN[CS]E* "$folder"/COPYING*; do
-			[ ! -f "$file" ] || { printf '\n======== %s\n\n' "$module" && cat "$file"; }
+		GOOS=$os go list -deps -f '{{$folder := .Dir}}{{with .Module}}{{if not .Main}}{{.Path}}@{{.Version}} {{.Dir}}
+{{.Path}}@{{.Version}} {{$folder}}{{end}}{{end}}' ./cmd/...
+	done | sort -u >"$work/folders"
+	{
+		echo 'The commands contain these Go modules, unchanged. "go mod download NAME@VERSION" gets the source of each.'
+		{ echo "Go $(go env GOROOT)" && cat "$work/folders"; } | while read -r module folder; do
+			for file in "$folder"/LICEN[CS]E* "$folder"/Licen[cs]e* "$folder"/COPYING* "$folder"/NOTICE* "$folder"/PATENTS \
+				"$folder"/licenses/* "$folder"/THIRD_PARTY_LICENSES/*; do
+				[ ! -f "$file" ] || { printf '\n======== %s %s\n\n' "$module" "${file##*/}" && cat "$file"; }
+			done
 		done
-	done >"$1/THIRD-PARTY-LICENSES"
+	} >"$1/THIRD-PARTY-LICENSES"
+	while read -r module _; do
+		grep -qF "======== $module " "$1/THIRD-PARTY-LICENSES" || { echo "dist: no licence was found for $module" >&2 && exit 1; }
+	done <"$work/folders"
 }
 
 # package_deb FOLDER ARCH
@@ -51,8 +61,8 @@ package_deb() {
 		Section: video
 		Priority: optional
 		Description: invisible watermark for video and audio
-		 Gives each copy of a film or recording an invisible ID, and reads that ID
-		 and the place in the source back from a short, edited piece of the copy.
+		 Gives each person on a list their own marked copy of a film or recording, or
+		 a link to one, and names the recipient from a short, edited piece of a leak.
 	END
 	dpkg-deb --root-owner-group -Zgzip --build "$tree" "$dist/cyclemark_${version}_$2.deb" >/dev/null
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/url"
 	"sync"
 	"time"
 
@@ -22,9 +23,10 @@ It speaks plain HTTP. For anyone beyond this machine, put it behind a TLS proxy 
 give that address as --url. Its log is JSON, on standard error.`
 
 type serveFlags struct {
-	listen, url string
-	uploadGB    float64
-	noWorker    bool
+	listen   string
+	url      url.URL
+	uploadGB float64
+	noWorker bool
 }
 
 func (p *place) serveCommand() *cobra.Command {
@@ -33,13 +35,24 @@ func (p *place) serveCommand() *cobra.Command {
 		Use: "serve [--listen ADDRESS] [flags]", Short: "Serve the links, and pages to run it all from", Long: aboutServe,
 		Args: takes(0, 0, "no arguments"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return p.using(cmd, true, func(l *ledger.Ledger) error { return f.run(cmd, l) })
+			if !(f.uploadGB > 0 && f.uploadGB <= 1e6) {
+				return cli.Usage(cmd, fmt.Errorf("--max-upload must be above 0 and at most a million, not %v", f.uploadGB))
+			}
+			listener, err := net.Listen("tcp", f.listen)
+			if err != nil {
+				return cli.Hint(err, "--listen HOST:PORT chooses another address")
+			}
+			defer listener.Close() //nolint:errcheck // Serve has closed it, if it began
+			return p.using(cmd, true, func(l *ledger.Ledger) error { return f.run(cmd, l, listener) })
 		},
 	}
 	set := cmd.Flags()
 	f.listen = "127.0.0.1:8080"
 	set.Func("listen", "listen on `ADDRESS` (default: 127.0.0.1:8080)", nonEmpty(&f.listen))
-	set.Func("url", "the `URL` at which people reach it, such as https://screeners.example.org", nonEmpty(&f.url))
+	set.Func("url", "the `URL` at which people reach it, such as https://screeners.example.org", func(given string) (err error) {
+		f.url, err = web.ParseURL(given)
+		return err
+	})
 	set.Float64Var(&f.uploadGB, "max-upload", 50, "refuse an upload of more than `GB` gigabytes")
 	set.BoolVar(&f.noWorker, "no-worker", false, "leave the encoding to cyclemark worker")
 	for _, name := range []string{"listen", "url", "max-upload"} {
@@ -48,21 +61,14 @@ func (p *place) serveCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *serveFlags) run(cmd *cobra.Command, l *ledger.Ledger) error {
-	if !(f.uploadGB > 0 && f.uploadGB <= 1e6) {
-		return cli.Usage(cmd, fmt.Errorf("--max-upload must be above 0, not %v", f.uploadGB))
-	}
+func (f *serveFlags) run(cmd *cobra.Command, l *ledger.Ledger, listener net.Listener) error {
 	log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
 	site, err := web.New(l, web.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log})
 	if err != nil {
 		return err
 	}
-	listener, err := net.Listen("tcp", f.listen)
-	if err != nil {
-		return cli.Hint(err, "--listen HOST:PORT chooses another address")
-	}
 	address, _ := listener.Addr().(*net.TCPAddr)
-	if !address.IP.IsLoopback() && f.url == "" {
+	if !address.IP.IsLoopback() && f.url.Scheme != "https" {
 		log.Warn("links and the login travel unencrypted; put a TLS proxy in front, and give its address as --url")
 	}
 	if address.IP.IsUnspecified() {

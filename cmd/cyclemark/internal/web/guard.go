@@ -15,8 +15,8 @@ const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; 
 // guard does what every request needs.
 func (s *Site) guard(next http.Handler) http.Handler {
 	origins := http.NewCrossOriginProtection()
-	if s.URL != "" {
-		_ = origins.AddTrustedOrigin(s.public.String()) // for a proxy that changes Host; New has checked it
+	if s.URL.Host != "" {
+		_ = origins.AddTrustedOrigin(s.URL.String()) // for a proxy that changes Host; ParseURL has checked it
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		reply := &reply{ResponseWriter: w, control: http.NewResponseController(w), stall: s.stallTimeout, buffers: &s.buffers}
@@ -60,5 +60,5 @@ func (s *Site) logRequest(r *http.Request, w *reply, start time.Time) {
 func (s *Site) ownHost(host string) bool {
 	name := (&url.URL{Host: host}).Hostname()
 	_, err := netip.ParseAddr(name)
-	return err == nil || strings.EqualFold(name, "localhost") || name != "" && strings.EqualFold(name, s.public.Hostname())
+	return err == nil || strings.EqualFold(name, "localhost") || name != "" && strings.EqualFold(name, s.URL.Hostname())
 }

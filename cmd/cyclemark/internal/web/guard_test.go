@@ -131,8 +131,8 @@ func TestBehindAProxy(t *testing.T) {
 	s.ask("POST", "/logout", nil, "Cookie: "+s.cookie, "Origin: "+public).want(http.StatusOK)
 
 	for _, bad := range []string{"screeners.example.org", "ftp://example.org", public + "/films", public + "?a", "https://ann@example.org", "https://:1"} {
-		if _, err := New(s.ledger, Options{URL: bad}); err == nil || !strings.Contains(err.Error(), bad) {
-			t.Errorf("the URL %q gave %v", bad, err)
+		if _, err := ParseURL(bad); err == nil {
+			t.Errorf("the URL %q was accepted", bad)
 		}
 	}
 }
@@ -148,7 +148,8 @@ func TestWhoseAddressIsBelieved(t *testing.T) {
 		r := httptest.NewRequest("GET", "/", nil)
 		r.RemoteAddr = c.peer
 		r.Header.Set("X-Forwarded-For", c.forwarded)
-		if got := (&Site{Options: Options{URL: c.url}}).client(r).String(); got != c.want {
+		public, _ := ParseURL(c.url)
+		if got := (&Site{Options: Options{URL: public}}).client(r).String(); got != c.want {
 			t.Errorf("%+v gave %s", c, got)
 		}
 	}

@@ -27,7 +27,7 @@ func encodeTo(t *testing.T, name, options string, inputs ...string) string {
 // TestTheWholeJobInChromium works the owner's pages by keyboard, but for choosing and dropping files.
 func TestTheWholeJobInChromium(t *testing.T) {
 	s, owner, viewer := start(t, setup{}), openBrowser(t), openBrowser(t)
-	master := encodeTo(t, "master.mp4", "-t 24 -map 0:v -map 1:a -c:v libx264 -preset ultrafast -crf 16",
+	master := encodeTo(t, "master.mp4", "-t 24 -map 0:v -map 1:a -s 512x288 -c:v libx264 -preset ultrafast -crf 16",
 		"-stream_loop", "-1", "-i", samples+"landscape.mp4", "-stream_loop", "-1", "-i", samples+"music.mp3")
 
 	notes, err := filepath.Abs(samples + "README.md")
@@ -124,16 +124,14 @@ func (b window) plays(ending string) {
 		Frames, Sound, Ranges   int
 	}](b, `new Promise(async (done, fail) => {
 		const v = document.querySelector("video");
-		v.onerror = () => fail(new Error(v.error.message));
+		v.onerror = () => fail(new Error(v.error?.message));
 		const past = (time) => new Promise((reached) => { v.ontimeupdate = () => !v.seeking && v.currentTime > time && reached(); });
 		const frames = () => v.getVideoPlaybackQuality().totalVideoFrames;
-		v.pause();
-		if (v.currentTime > 0) v.currentTime = 0;
-		const before = frames();
+		v.load();
 		v.playbackRate = 2;
 		await v.play().catch(fail);
 		await past(8);
-		const seen = { Source: v.currentSrc, Duration: v.duration, Seconds: v.played.end(0) - v.played.start(0), Frames: frames() - before, Sound: v.webkitAudioDecodedByteCount };
+		const seen = { Source: v.currentSrc, Duration: v.duration, Seconds: v.played.end(0) - v.played.start(0), Frames: frames(), Sound: v.webkitAudioDecodedByteCount };
 		v.currentTime = 17.5;
 		await past(18.5);
 		v.pause();

@@ -37,7 +37,7 @@ func (s *Site) cookie(value string, seconds int) *http.Cookie {
 		Name: "cyclemark-" + s.mac("cookie")[:6], Value: value, Path: "/", MaxAge: seconds,
 		HttpOnly: true, SameSite: http.SameSiteLaxMode,
 	}
-	if s.public.Scheme == "https" {
+	if s.URL.Scheme == "https" {
 		c.Name, c.Secure = "__Host-"+c.Name, true
 	}
 	return c

@@ -13,7 +13,7 @@ import (
 func (s *Site) client(r *http.Request) netip.Addr {
 	peer, _ := netip.ParseAddrPort(r.RemoteAddr)
 	address := peer.Addr().Unmap()
-	if s.URL != "" && (address.IsLoopback() || address.IsPrivate()) {
+	if s.URL.Host != "" && (address.IsLoopback() || address.IsPrivate()) {
 		hops := strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")
 		if forwarded, err := netip.ParseAddr(strings.TrimSpace(hops[len(hops)-1])); err == nil {
 			return forwarded.Unmap()

@@ -68,7 +68,7 @@ func (s *Site) renderTitle(w http.ResponseWriter, r *http.Request, p titlePage) 
 	if p.Had != nil {
 		p.Added = max(len(copies)-*p.Had, 0)
 	}
-	p.Local = s.URL == "" && isLoopback(r.Host)
+	p.Local = isLoopback(cmp.Or(s.URL.Host, r.Host))
 	search := plainLetters(p.Search)
 	copies = slices.DeleteFunc(copies, func(c ledger.Copy) bool {
 		p.count(c)

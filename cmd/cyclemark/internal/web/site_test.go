@@ -52,7 +52,8 @@ func start(t *testing.T, with setup) *running {
 	s := &running{t: t}
 	l, err := ledger.Init(t.Context(), cmp.Or(with.folder, t.TempDir()), ledger.InitOptions{})
 	must(t, err)
-	s.Site, err = New(l, Options{URL: with.url, MaxUpload: cmp.Or(with.maxUpload, 1e9), Log: slog.New(slog.NewJSONHandler(s, nil))})
+	public, _ := ParseURL(with.url) // none, for ""
+	s.Site, err = New(l, Options{URL: public, MaxUpload: cmp.Or(with.maxUpload, 1e9), Log: slog.New(slog.NewJSONHandler(s, nil))})
 	must(t, err)
 	s.headerTimeout, s.stallTimeout = cmp.Or(with.timeout, headerTimeout), cmp.Or(with.timeout, stallTimeout)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")

@@ -5,7 +5,7 @@ import (
 	"cmp"
 	"context"
 	"embed"
-	"fmt"
+	"errors"
 	"html/template"
 	"log/slog"
 	"net/http"
@@ -23,10 +23,21 @@ var files embed.FS
 
 // Options steers a [Site].
 type Options struct {
-	// URL is where people reach it, if not at its own address.
-	URL       string
+	// URL is where people reach it, if not at its own address. It comes from [ParseURL].
+	URL       url.URL
 	MaxUpload int64 // bytes
 	Log       *slog.Logger
+}
+
+// ParseURL accepts a scheme and a host, and nothing more.
+func ParseURL(text string) (url.URL, error) {
+	given, err := url.Parse(strings.ToLower(strings.TrimRight(strings.TrimSpace(text), "/")))
+	if err == nil && given.Hostname() != "" && (given.Scheme == "http" || given.Scheme == "https") {
+		if origin := (url.URL{Scheme: given.Scheme, Host: given.Host}); origin == *given {
+			return origin, nil
+		}
+	}
+	return url.URL{}, errors.New("it must be like https://screeners.example.org, with no path")
 }
 
 // Site is safe for concurrent use. It keeps nothing that another server of the same
@@ -34,7 +45,6 @@ type Options struct {
 type Site struct {
 	Options
 	ledger    *ledger.Ledger
-	public    url.URL // Options.URL
 	secret    string
 	pages     *template.Template
 	strangers strangers
@@ -50,14 +60,6 @@ type Site struct {
 // New makes the owner's secret, if the ledger's folder has none.
 func New(l *ledger.Ledger, o Options) (s *Site, err error) {
 	s = &Site{Options: o, ledger: l, headerTimeout: headerTimeout, stallTimeout: stallTimeout, turn: make(chan struct{}, 1)}
-	if o.URL != "" {
-		public, err := url.Parse(strings.ToLower(strings.TrimRight(strings.TrimSpace(o.URL), "/")))
-		if err != nil || public.Hostname() == "" || public.Scheme != "http" && public.Scheme != "https" ||
-			public.String() != (&url.URL{Scheme: public.Scheme, Host: public.Host}).String() {
-			return nil, fmt.Errorf("the URL %q must be like https://screeners.example.org, with no path", o.URL)
-		}
-		s.public = *public
-	}
 	if s.secret, err = loadSecret(l.Folder()); err != nil {
 		return nil, err
 	}
@@ -120,4 +122,4 @@ func (s *Site) static(w http.ResponseWriter, r *http.Request) {
 }
 
 // address returns what goes before a link.
-func (s *Site) address(host string) string { return cmp.Or(s.public.String(), "http://"+host) }
+func (s *Site) address(host string) string { return cmp.Or(s.URL.String(), "http://"+host) }
