@@ -67,8 +67,25 @@ type Link struct {
 	opened  atomic.Int64 // Unix seconds
 }
 
-// Find returns a link that may be used now.
+// Find returns a link that may be used now, once its rate allows another request.
 func (ls *Links) Find(ctx context.Context, token string) (*Link, error) {
+	link, err := ls.usable(ctx, token)
+	if err != nil {
+		return nil, err
+	}
+	return link, link.limiter.Wait(ctx)
+}
+
+func (ls *Links) usable(ctx context.Context, token string) (*Link, error) {
+	link, err := ls.lookUp(ctx, token)
+	if err == nil && !link.Copy.Revoked.IsZero() {
+		return nil, ErrRevoked
+	}
+	return link, err
+}
+
+// lookUp remembers revoked links too, so that their holders cannot load the database.
+func (ls *Links) lookUp(ctx context.Context, token string) (*Link, error) {
 	id, ok := ls.ID(token)
 	if !ok {
 		return nil, ErrUnknown
@@ -136,7 +153,7 @@ func (ls *Links) load(ctx context.Context, id string, revision int64) (*Link, er
 	case !found:
 		return nil, ErrUnknown
 	case !c.Revoked.IsZero():
-		return nil, ErrRevoked
+		return &Link{Copy: c}, nil
 	}
 	if c.Streamed {
 		s, err := ls.stream(ctx, c.Title, revision)

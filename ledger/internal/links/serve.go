@@ -64,9 +64,6 @@ func (ls *Links) Serve(w http.ResponseWriter, r *http.Request, token, name strin
 	if err != nil {
 		return err
 	}
-	if err := link.limiter.Wait(ctx); err != nil {
-		return err
-	}
 	whole := link.isWhole(name)
 	var content io.ReadSeeker
 	version := link.file.SHA256
@@ -129,7 +126,7 @@ type revocable struct {
 
 func (r *revocable) Read(p []byte) (int, error) {
 	if time.Since(r.checked) > staleAfter {
-		if _, err := r.links.Find(r.ctx, r.token); err != nil {
+		if _, err := r.links.usable(r.ctx, r.token); err != nil {
 			return 0, err
 		}
 		r.checked = time.Now()

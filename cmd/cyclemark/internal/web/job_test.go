@@ -11,6 +11,7 @@ import (
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
@@ -69,9 +70,16 @@ func TestTheWholeJobInChromium(t *testing.T) {
 	viewer.plays(".m3u8")
 	viewer.look("watch")
 	leak := encodeTo(t, "leak.mp4", "-ss 1.3 -vf crop=iw*.9:ih*.9 -preset veryfast -crf 23", "-i", viewer.download())
-	// This is what a browser does that begins with HLS, and fails at it.
-	value[bool](viewer, `document.querySelector("video").dispatchEvent(new Event("error"))`)
-	viewer.until(`(v => v.currentSrc.endsWith(".mp4") && v.currentTime > 18)(document.querySelector("video"))`)
+
+	// When a segment is lost, the page goes on with the MP4 file.
+	_, err = chromedp.Call(viewer.ctx, network.SetBlockedURLs, network.SetBlockedURLsParams{
+		URLPatterns: []*network.BlockPattern{{URLPattern: "*://*:*/*/video-20.m4s", Block: true}},
+	})
+	must(t, err)
+	viewer.do(chromedp.Navigate(link))
+	viewer.until(`document.querySelector("video").readyState > 1`)
+	viewer.playFrom(20)
+	viewer.until(`(v => v.currentSrc.endsWith(".mp4") && v.played.length && v.played.start(0) > 19)(document.querySelector("video"))`)
 	viewer.plays(".mp4")
 
 	owner.press("Trace a leak")
@@ -94,13 +102,15 @@ func TestTheWholeJobInChromium(t *testing.T) {
 	owner.until(`document.images.length > 0 && [...document.images].every(i => i.naturalWidth > 0)`)
 	owner.look("report")
 
+	viewer.do(chromedp.Navigate(link))
+	viewer.until(`document.querySelector("video").readyState > 1`)
 	owner.do(chromedp.Navigate(verdict))
 	owner.press("See or revoke")
 	owner.sees("Show everyone")
 	owner.press("Revoke the link of Zoë")
 	owner.sees("1 opened, 1 revoked")
 	eventually(t, "the link stops", func() bool { return s.ask("HEAD", strings.TrimPrefix(link, "http://"+s.host), nil).StatusCode == 410 })
-	value[bool](viewer, `document.querySelector("video").load(), true`)
+	viewer.playFrom(20)
 	viewer.sees("This link no longer works")
 	viewer.look("revoked")
 
@@ -141,6 +151,11 @@ func (b window) plays(ending string) {
 		got.Sound == 0 || got.Ranges != 2 || got.Then < 17.3 || got.Then > 17.7 {
 		b.t.Errorf("playing %s gave %+v", ending, got)
 	}
+}
+
+func (b window) playFrom(seconds int) {
+	b.t.Helper()
+	value[bool](b, fmt.Sprintf(`(v => { v.currentTime = %d; v.play().catch(() => {}); return true; })(document.querySelector("video"))`, seconds))
 }
 
 // download returns the file that the page's button saves.
