@@ -76,6 +76,12 @@ func value[T any](b window, expression string) T {
 // until outlasts a change of page.
 func (b window) until(condition string) {
 	b.t.Helper()
+	defer func() {
+		if b.t.Failed() {
+			text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.innerText"))
+			b.t.Logf("the page says:\n%.1000s", text)
+		}
+	}()
 	eventually(b.t, condition, func() bool {
 		holds, _ := chromedp.Run(b.ctx, chromedp.Evaluate[bool](`document.readyState === "complete" && Boolean(`+condition+`)`))
 		return holds

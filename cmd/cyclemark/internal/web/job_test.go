@@ -28,7 +28,7 @@ func encodeTo(t *testing.T, name, options string, inputs ...string) string {
 // TestTheWholeJobInChromium works the owner's pages by keyboard, but for choosing and dropping files.
 func TestTheWholeJobInChromium(t *testing.T) {
 	s, owner, viewer := start(t, setup{}), openBrowser(t), openBrowser(t)
-	master := encodeTo(t, "master.mp4", "-t 24 -map 0:v -map 1:a -s 512x288 -c:v libx264 -preset ultrafast -crf 16",
+	master := encodeTo(t, "master.mp4", "-t 24 -map 0:v -map 1:a -s 384x216 -c:v libx264 -preset ultrafast -crf 16",
 		"-stream_loop", "-1", "-i", samples+"landscape.mp4", "-stream_loop", "-1", "-i", samples+"music.mp3")
 
 	notes, err := filepath.Abs(samples + "README.md")

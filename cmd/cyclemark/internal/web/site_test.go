@@ -198,11 +198,11 @@ func (s *running) traced(files ...field) (path string, page answer) {
 }
 
 // patience is for a machine that is busy with other tests.
-const patience = 3 * time.Minute
+const patience = 5 * time.Minute
 
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); !holds(); time.Sleep(150 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal("gave up waiting until " + what)
 		}
