@@ -75,10 +75,34 @@ func TestListNeverNamesTheOwnerOfAMarkedOriginalOfSound(t *testing.T) {
 	for name, c := range map[string]struct{ leak, original, want string }{
 		"an unmarked leak":            {a.convert(speech, gsm, "leak.wav"), owners, ""},
 		"a mark that barely survives": {speech, a.convert(owners, opus8k, "copy.opus"), ""},
+		"unmarked, at another tempo":  {a.convert(speech, "-af atempo=1.25", "leak.wav"), owners, ""},
 		"another's leak":              {a.convert(a.copyFor(speech, "a1", 1), gsm, "leak.wav"), owners, "a1"},
 	} {
 		if r := a.readSound(c.leak, c.original, true); soundNames(r) != c.want || warns(r, "does not match") {
 			t.Errorf("%s: got %+v, want %q from a matching original", name, r, c.want)
+		}
+	}
+}
+
+func TestTheOriginalFollowsEditsOfSoundThatIsTooFaintWithoutIt(t *testing.T) {
+	a := newArchive(t)
+	speech := a.convert("../samples/speech.wav", "-ac 2", "speech.wav")
+	marked := a.copyFor(speech, "a1", 1)
+	for _, c := range []struct {
+		filter, codec, want string
+		start               float64
+	}{
+		{"areverse", gsm, "played backwards", 11.5},
+		{"aresample=16000,asetrate=20000,aresample=16000", gsm, "played at 1.25 times", 1.5},
+		{"rubberband=tempo=1.5", "", "played at 1.5 times with the pitch kept", 1.5},
+		{"rubberband=pitch=0.7937:tempo=1.25", "", "pitch lowered by 4.0 semitones, played at 1.25 times", 1.5},
+	} {
+		leak := a.convert(marked, "-af atrim=1.5:11.5,asetpts=N/SR/TB,"+c.filter+" "+c.codec, "leak.wav")
+		r := a.readSound(leak, speech, false)
+		if soundNames(r) != "a1" || warns(r, "does not match") {
+			t.Errorf("%s: got %+v, want a1 from a matching original", c.filter, r)
+		} else if m := r.Marks[0]; m.Edit.String() != c.want || math.Abs(math.Abs(m.SourceStart-c.start)-m.Start*1.25) > 0.05+m.Start/4 {
+			t.Errorf("%s: got %+v, want it %s from %v s", c.filter, m, c.want, c.start)
 		}
 	}
 }

@@ -73,6 +73,135 @@ func TestAudioFindsAndNamesSpeedTempoAndPitch(t *testing.T) {
 	}
 }
 
+// logUniform draws a factor between two others.
+func logUniform(random *rand.Rand, low, high float64) float64 {
+	return low * math.Pow(high/low, random.Float64())
+}
+
+func TestAudioFollowsTempoAndPitchDrawnAtRandom(t *testing.T) {
+	b, random := newSoundFixture(t, 1), rand.New(rand.NewPCG(3, 3))
+	marked := b.copyOf(soundtest.Load(t, sampleMusic), "a11ce").Cut(1.5, 16.5)
+	pitch := func() float64 { return logUniform(random, math.Exp2(-4.0/12), math.Exp2(4.0/12)) }
+	speed := logUniform(random, 0.5, 2)
+	for _, c := range []struct{ pace, pitch float64 }{
+		{0.5, 1}, {logUniform(random, 0.5, 0.9), 1}, {logUniform(random, 1.1, 1.6), 1},
+		{0.5, 0.5}, {2, 2}, {speed, speed},
+		{1, pitch()}, {logUniform(random, 0.7, 1.3), pitch()},
+	} {
+		filter := fmt.Sprintf("asetrate=%.0f,aresample=44100", 44100*c.pitch)
+		if c.pace != c.pitch {
+			filter += fmt.Sprintf(",atempo=%f", c.pace/c.pitch)
+		}
+		leak := marked.Through(t, "wav", "-af", filter)
+		for _, f := range b.expect(fmt.Sprint(c), leak, 1, 0.06, wanted{"a11ce", 0, leak.Seconds(), 1.5}) {
+			if math.Abs(pace(Edit{Speed: f.Edit.Speed})/c.pitch-1) > 0.01 || math.Abs(pace(f.Edit)/c.pace-1) > 0.003 {
+				t.Errorf("%v was %s", c, f.Edit)
+			}
+		}
+	}
+}
+
+func TestAudioFollowsAPhaseVocoder(t *testing.T) {
+	b := newSoundFixture(t, 1)
+	marked := b.copyOf(soundtest.Load(t, sampleSpeech), "a11ce")
+	for filter, want := range map[string]string{
+		"rubberband=tempo=0.8":    "played at 0.8 times with the pitch kept",
+		"rubberband=pitch=1.1892": "pitch raised by 3.0 semitones",
+	} {
+		if f := b.read(marked.Through(t, "wav", "-af", filter)); len(f) != 1 || f[0].Edit.String() != want {
+			t.Errorf("%s: got %+v, want one stretch, %s", filter, f, want)
+		}
+	}
+}
+
+func TestAudioPlayedBackwards(t *testing.T) {
+	b := newSoundFixture(t, 1)
+	for _, hold := range []int{1, 4} {
+		marked, _ := b.mark(soundtest.Load(t, sampleMusic), "a11ce", audio.Options{Hold: hold})
+		f := b.read(marked.Cut(1.234, 18).Through(t, "wav", "-af", "areverse"))
+		if len(f) != 1 || f[0].Edit != (Edit{Reversed: true}) || f[0].End-f[0].Start < 16 || math.Abs(f[0].SourceStart+f[0].Start-18) > 0.005 {
+			t.Errorf("hold %d: got %+v, want all of it, backwards from 18 s", hold, f)
+		}
+	}
+}
+
+func TestAudioIsReadFromAnyChannelAndEitherPolarity(t *testing.T) {
+	b := newSoundFixture(t, 1)
+	noise := func(seed uint64) soundtest.Clip { return soundtest.Noise(16000, 8, seed) }
+	music := soundtest.Load(t, sampleMusic).Cut(2, 10)
+	speech := soundtest.Load(t, sampleSpeech).Cut(2, 10).Through(t, "wav", "-ar", "16000", "-ac", "1")
+	opposed := soundtest.Interleave(speech, speech.Scaled(-1))
+	nearlyOpposed := soundtest.Interleave(speech, speech.Scaled(-1).Plus(noise(1).Scaled(0.2)))
+	for name, c := range map[string]struct {
+		source soundtest.Clip
+		pan    string
+		want   Edit
+	}{
+		"one channel inverted":       {music, "stereo|c0=c0|c1=-1*c1", Edit{Inverted: true}},
+		"both inverted":              {music, "stereo|c0=-1*c0|c1=-1*c1", Edit{}},
+		"an opposed master":          {opposed, "stereo|c0=c0|c1=c1", Edit{}},
+		"the same, put right":        {opposed, "stereo|c0=c0|c1=-1*c1", Edit{}},
+		"a side of a nearly opposed": {nearlyOpposed, "mono|c0=c0", Edit{}},
+		"the centre of 5.1":          {soundtest.Interleave(noise(1), noise(2), speech, noise(3), noise(4), noise(5)), "mono|c0=c2", Edit{}},
+	} {
+		f := b.read(b.copyOf(c.source, "b0b").Through(t, "wav", "-af", "pan="+c.pan))
+		// The mark may outlast an inversion, and then none is claimed.
+		if len(f) != 1 || f[0].End-f[0].Start < 6 || f[0].Edit != c.want && f[0].Edit != (Edit{}) {
+			t.Errorf("%s: got %+v, want one stretch, %s", name, f, c.want)
+		}
+	}
+	// Here the channels' mean has none of the mark, and too much else for them to count as opposed.
+	marked, other := b.copyOf(noise(2), "b0b"), noise(1).Scaled(0.3)
+	leak := soundtest.Interleave(other.Plus(marked), other.Plus(marked.Scaled(-1)))
+	if f := b.read(leak); len(f) != 1 || f[0].Edit.String() != "one channel inverted" {
+		t.Errorf("got %+v, want one stretch with one channel inverted", f)
+	}
+}
+
+func TestAudioJoinsPhrasesThatAreEachTooShort(t *testing.T) {
+	b, random := newSoundFixture(t, 1), rand.New(rand.NewPCG(4, 4))
+	marked := b.copyOf(soundtest.Load(t, sampleMusic), "a11ce")
+	var phrases []soundtest.Clip
+	var skipped []float64
+	for at, kept := 1.0, 0.0; at < 14; at, kept = at+0.8+0.15+0.4*random.Float64(), kept+0.8 {
+		phrases, skipped = append(phrases, marked.Cut(at, at+0.8)), append(skipped, at-kept)
+	}
+	finds := b.read(soundtest.Join(phrases...))
+	if len(finds) < len(phrases)/2 {
+		t.Fatalf("%d phrases gave %+v", len(phrases), finds)
+	}
+	for _, f := range finds {
+		if want := skipped[int((f.Start+0.2)/0.8)]; !strings.HasSuffix(f.Payload.String(), "a11ce") || math.Abs(f.SourceStart-f.Start-want) > 0.005 {
+			t.Errorf("got %+v, want %.3f s skipped before it", f, want)
+		}
+	}
+}
+
+func TestAudioSparsePercussionOfEightBits(t *testing.T) {
+	b := newSoundFixture(t, 1)
+	eightBits := func(c soundtest.Clip) soundtest.Clip {
+		return c.Map(func(_ int, v float32) float32 { return float32(math.Round(float64(v)*128) / 128) })
+	}
+	for _, c := range []struct{ level, period, decay float64 }{{4, 0.5, 0.025}, {0.5, 0.4, 0.08}} {
+		source := eightBits(soundtest.Noise(22050, 20, 1).Map(func(i int, v float32) float32 {
+			return v * float32(c.level*math.Exp(-math.Mod(float64(i)/22050, c.period)/c.decay))
+		}))
+		marked, _ := b.mark(source, "b0b", audio.Options{Bits: 8})
+		marked = eightBits(marked)
+		if f := b.read(marked); len(f) != 1 || !strings.HasSuffix(f[0].Payload.String(), "b0b") {
+			t.Errorf("%+v: got %+v", c, f)
+		}
+		// The source's own rounding added a twelfth of a step's square to each sample.
+		if added := marked.Plus(source.Scaled(-1)).Energy(); added > max(source.Energy()/400, float64(len(source.Samples))/12/128/128) {
+			t.Errorf("%+v: the mark has %.4f of the source's energy", c, added/source.Energy())
+		}
+	}
+	_, e := b.mark(eightBits(soundtest.Noise(22050, 4, 1).Scaled(0.012)), "b0b", audio.Options{Bits: 8})
+	if _, carried := e.Symbols(); carried >= 14 || !strings.Contains(e.Refusal(), "8 bits") {
+		t.Errorf("a flicker of the last bit carried %d symbols, and is %q", carried, e.Refusal())
+	}
+}
+
 func TestAudioSplices(t *testing.T) {
 	b, music := newSoundFixture(t, 1), soundtest.Load(t, sampleMusic)
 	alice, bob, long := b.copyOf(music, "a11ce"), b.copyOf(music, "b0b"), strings.Repeat("5eed", 16)

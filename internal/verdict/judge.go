@@ -38,6 +38,13 @@ func (s *Scheme) NewJudge(share float64) *Judge {
 	return j
 }
 
+// Guess returns the matches that the rows would give were they a file's only reading.
+// It spends none of the bound, and so proves nothing: a guess can only help to arrange
+// a reading, whose Hypotheses must then count every arrangement that there could be.
+func (j *Judge) Guess(rows []format.Row) []Match {
+	return (&Scheme{format: j.scheme.format}).NewJudge(1).Decode(Reading{Rows: rows, Effort: Quick})
+}
+
 // Format returns the key and the code that it looks for.
 func (j *Judge) Format() *format.Scheme { return j.scheme.format }
 

@@ -92,8 +92,9 @@ func TestTheMarkStaysUnderTheMask(t *testing.T) {
 	const rate = 22050
 	hiss := soundtest.Noise(rate, 3, 1).Scaled(0.003)
 	clips := map[string]soundtest.Clip{
-		"tone": soundtest.Tones(rate, 3, 700).Plus(hiss),
-		"bass": soundtest.Tones(rate, 3, 55, 110).Plus(hiss),
+		"tone":                soundtest.Tones(rate, 3, 700).Plus(hiss),
+		"bass":                soundtest.Tones(rate, 3, 55, 110).Plus(hiss),
+		"a tone beside noise": soundtest.Interleave(soundtest.Tones(rate, 3, 700).Scaled(0.05).Plus(hiss), soundtest.Noise(rate, 3, 2)),
 	}
 	paths, err := filepath.Glob(*recordings)
 	if err != nil || len(paths) == 0 {

@@ -136,3 +136,51 @@ func TestSearchingUnmarkedSoundAllocatesNothingForEachBlock(t *testing.T) {
 		t.Errorf("found %+v", finds)
 	}
 }
+
+func TestTheTrellisSumsOverEveryPathOfOffsets(t *testing.T) {
+	tr, m := trellis{templates: carrier.NewPatterns(testKey()).Templates()}, newOffsetModel(1.3, scatter{1, 3.5})
+	cells := dsp.NewMatrix(120, carrier.Bands)
+	newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, 1, 1))).cells(cells, frames{first: 100, spacing: 1, perHop: hopTicks, view: plainView()})
+	tr.emit(cells, 25, superframeTicks/1.3, newSegmentLikelihood(segmentAmplitude))
+	var got carrier.Correlations
+	tr.sum(&got, m)
+	width := tr.templates.Cols
+	// The backward recursion, in full precision, for one pattern and sign.
+	likelihood := func(column int) (sum float64) {
+		later := slices.Repeat([]float64{1}, offsets)
+		for stage := stages - 1; stage >= 0; stage-- {
+			earlier := make([]float64, offsets)
+			for to := range offsets {
+				onward := later[to] * float64(tr.ratios[(stage*offsets+to)*2*width+column])
+				for from := range earlier {
+					earlier[from] += float64(m.transitions.Row(to)[from]) * onward
+				}
+				if stage == 0 {
+					sum += float64(m.prior[to]) * onward
+				}
+			}
+			later = earlier
+		}
+		return sum
+	}
+	first := math.Log(likelihood(0) + likelihood(width))
+	for pattern := range got {
+		if want := math.Log(likelihood(pattern)+likelihood(width+pattern)) - first; math.Abs(float64(got[pattern]-got[0])-want) > 1e-3 {
+			t.Fatalf("pattern %d: got %v, want %v", pattern, got[pattern]-got[0], want)
+		}
+	}
+}
+
+func TestSpliceEvidenceAveragesAtMostOneOnUnmarkedSound(t *testing.T) {
+	s := spliceScanner{frontEnd: newFrontEnd(recorded(soundtest.Noise(carrier.WorkingRate, 7, 1))), layouts: newLayouts(carrier.NewPatterns(testKey()))}
+	s.score(100, 1800, plainView(), false, 5, 7)
+	for i, evidence := range s.evidence {
+		var mean float64
+		for _, e := range evidence {
+			mean += math.Exp(float64(e)) / float64(len(evidence))
+		}
+		if mean < 0.9 || mean > 1.05 {
+			t.Errorf("spacing %d: the mean likelihood ratio is %.3f", 5+i, mean)
+		}
+	}
+}

@@ -67,26 +67,37 @@ func (s *Searcher) decode(a timing, effort verdict.Effort) (found bool) {
 	reading := verdict.Reading{Rows: symbols.rows, Hypotheses: a.tried * symbols.tried, Effort: effort}
 	matches := s.judge.Decode(reading)
 	for _, m := range matches {
-		first, end := symbols.superframes(m)
-		where, played := span{a.at(first), a.at(end)}, a
-		if s.plainAfterAll(a, where) {
-			played.period, played.pitch = superframeTicks, 1
-		}
-		s.claim(where)
-		s.timeline.Add(m, played.locate(m, where, symbols.hold))
-		if s.latest == nil || a.at(end) > s.latest.end() {
-			s.latest = &latest{a, m.Errors}
-			s.latest.start, s.latest.count, s.latest.hold = a.at(first), end-first, symbols.hold
-		}
-		if !slices.Contains(s.payloads, m.Payload) {
-			s.payloads, s.learned = append(s.payloads, m.Payload), true
-		}
-		found, s.done = true, !s.all
+		s.accept(a, symbols, m)
 	}
+	found = len(matches) > 0
 	if effort == verdict.Thorough || found { // the other efforts read a run again
 		s.tally(a, symbols, matches)
 	}
+	// Where only one superframe in a few sounds, any hold explains the peaks.
+	if !found && !s.done && a.hold == 0 && symbols.hold > 1 && symbols.sparse {
+		a.hold, a.tried = 1, a.tried*symbols.tried
+		return s.decode(a, effort)
+	}
 	return found
+}
+
+// accept records a match in a run.
+func (s *Searcher) accept(a timing, symbols symbols, m verdict.Match) {
+	first, end := symbols.superframes(m)
+	where, played := span{a.at(first), a.at(end)}, a
+	if s.plainAfterAll(a, where) {
+		played.period, played.pitch = superframeTicks, 1
+	}
+	s.claim(where)
+	s.timeline.Add(m, played.locate(m, where, symbols.hold))
+	if s.latest == nil || a.at(end) > s.latest.end() {
+		s.latest = &latest{a, m.Errors}
+		s.latest.start, s.latest.count, s.latest.hold = a.at(first), end-first, symbols.hold
+	}
+	if !slices.Contains(s.payloads, m.Payload) {
+		s.payloads, s.learned = append(s.payloads, m.Payload), true
+	}
+	s.done = !s.all
 }
 
 // plainAfterAll reports whether a stretch plays at the source's speed although its

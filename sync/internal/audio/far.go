@@ -118,6 +118,9 @@ func (f *finder) pitched(gap span, inverted bool, paces tempoRange) timing {
 	}
 	for _, step := range []float64{0.5, 0.25} {
 		from := c.best.pitch
+		if semitones := 12 * math.Log2(from); step < 0.5 && math.Abs(semitones-math.Round(semitones)) < 0.01 {
+			break // a whole semitone gets the benefit of the doubt
+		}
 		try(from * pitchOf(step))
 		try(from / pitchOf(step))
 	}

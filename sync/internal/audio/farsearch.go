@@ -23,10 +23,18 @@ func (s *Searcher) searchFar() {
 			gap = g
 		}
 	}
-	if gap.length() < shortestFarGap || s.latest != nil && gap.length() < shortestLateGap || s.explained(gap) || s.buffer.energy(gap, false) == 0 {
+	if gap.length() < shortestFarGap || s.latest != nil && gap.length() < shortestLateGap || s.buffer.energy(gap, false) == 0 {
 		return
 	}
 	s.triedFar, s.farWait = s.now, min(2*s.farWait, longestFarWait)
+	if s.joinPhrases(gap) {
+		s.farWait = firstFarWait
+		s.reconsider()
+		return
+	}
+	if s.explained(gap) {
+		return
+	}
 	// Channels mostly agree, so their difference is the louder if one was inverted.
 	inverted := s.buffer.stereo() && s.buffer.energy(gap, true) > 1.5*s.buffer.energy(gap, false)
 	for _, scan := range s.finder.farScans() {

@@ -39,6 +39,7 @@ type symbols struct {
 	grouping
 	rows     []format.Row // in the source's order
 	reversed bool
+	sparse   bool    // many of its superframes are far fainter than the rest
 	tried    float64 // the groupings and weightings that it was picked from
 }
 
@@ -97,7 +98,22 @@ func (r *reader) read(a timing) symbols {
 	if a.reversed {
 		slices.Reverse(r.rows)
 	}
-	return symbols{g, r.rows, a.reversed, tried * float64(len(weightings))}
+	return symbols{g, r.rows, a.reversed, sparse(r.superframes[0]), tried * float64(len(weightings))}
+}
+
+// sparse reports whether a quarter of the superframes have under half the mean norm.
+func sparse(superframes []carrier.Correlations) bool {
+	var sum float32
+	for i := range superframes {
+		sum += superframes[i].Norm()
+	}
+	faint := 0
+	for i := range superframes {
+		if superframes[i].Norm() < sum/float32(2*len(superframes)) {
+			faint++
+		}
+	}
+	return 4*faint > len(superframes)
 }
 
 // correlate fills r.superframes for superframes that lie exactly where the run says.

@@ -43,12 +43,21 @@ func soundSteps() []Step {
 		{Name: "echo", About: "an echo after N ms", Default: 60, Least: 1, Most: 2000, build: filtered("aecho=0.8:0.9:{N}:0.4")},
 		{Name: "speed", About: "played N times as fast, which moves the pitch", Default: 1.05, Least: 0.5, Most: 2, build: changeSpeed},
 		{Name: "tempo", About: "played N times as fast, at the same pitch", Default: 1.05, Least: 0.5, Most: 2, build: filtered("atempo={N}")},
+		{Name: "pitch", About: "N semitones higher, at the same tempo", Default: 3, Least: -12, Most: 12, build: changePitch},
+		{Name: "backwards", About: "played backwards", build: filtered("areverse")},
+		{Name: "invert", About: "as stereo, with the right channel inverted", build: filtered("aformat=channel_layouts=stereo,pan=stereo|c0=c0|c1=-1*c1")},
 		{Name: "air", About: "a simulated loudspeaker, room that rings for N s, and microphone", Default: 0.3, Least: 0.05, Most: 3, simulated: true, build: playInRoom},
 	}
 }
 
 func changeSpeed(c *builder, factor float64) {
 	c.filter(fmt.Sprintf("aresample=48000,asetrate=%.0f,aresample=%d", 48000*factor, c.Stream.Sound.SampleRate))
+}
+
+func changePitch(c *builder, semitones float64) {
+	factor := math.Exp2(semitones / 12)
+	changeSpeed(c, factor)
+	c.filter(fmt.Sprintf("atempo=%.6f", 1/factor))
 }
 
 // addHiss adds the same noise to each channel.
