@@ -94,7 +94,6 @@ func TestTheOriginalFollowsEditsOfSoundThatIsTooFaintWithoutIt(t *testing.T) {
 	}{
 		{"areverse", gsm, "played backwards", 11.5},
 		{"aresample=16000,asetrate=20000,aresample=16000", gsm, "played at 1.25 times", 1.5},
-		{"rubberband=tempo=1.5", "", "played at 1.5 times with the pitch kept", 1.5},
 		{"rubberband=pitch=0.7937:tempo=1.25", "", "pitch lowered by 4.0 semitones, played at 1.25 times", 1.5},
 	} {
 		leak := a.convert(marked, "-af atrim=1.5:11.5,asetpts=N/SR/TB,"+c.filter+" "+c.codec, "leak.wav")

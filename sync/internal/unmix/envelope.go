@@ -18,6 +18,8 @@ type Envelope struct {
 
 const (
 	envelopeStep = 2 * Hop
+	// envelopeBands is those that any channel passes, up to 3.6 kHz.
+	envelopeBands = 15
 	// silence is an energy below that of a bin of 16-bit sound.
 	silence = 1e-11
 )
@@ -37,8 +39,8 @@ func (e *Envelope) measure(samples []float32) {
 		var both [audio.Bins]float32
 		dsp.Mix(both[:], energy.Row(r), energy.Row(r+1), 1, 1)
 		// The floor makes an empty band follow the others, and add no noise.
-		sum, floor := 0.0, 1e-5*slices.Max(both[:])+silence
-		for band := range audio.Bands {
+		sum, floor := 0.0, 1e-5*slices.Max(both[:audio.MiddleBin(envelopeBands)])+silence
+		for band := range envelopeBands {
 			bin := audio.MiddleBin(band)
 			sum += math.Log(float64(both[bin-1] + both[bin] + both[bin+1] + floor))
 		}
