@@ -105,10 +105,10 @@ func TestSourceRateReadsTheLabelOrAdmitsItCannot(t *testing.T) {
 
 func BenchmarkSearch(b *testing.B) {
 	s, frames := newSearcher(), residuals(rand.New(rand.NewPCG(2, 2)), 160, video.View{}, 0, 0, nil)
-	for name, compound := range map[string]bool{"simple": false, "compound": true} {
+	for name, thorough := range map[string]bool{"quick": false, "thorough": true} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				s.Search(frames, compound)
+				s.Search(frames, thorough)
 			}
 		})
 	}

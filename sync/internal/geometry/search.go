@@ -54,10 +54,11 @@ type pass struct {
 	candidates int
 }
 
-// Search looks for the pilot in residuals, one frame a row, cheapest first. With compound
-// set it also tries a rotation and a change of shape together. The best view is returned
-// even if it is not believed, as the symbols may yet bear it out.
-func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (best Found, believed bool) {
+// Search looks for the pilot in residuals, one frame a row, cheapest first. A thorough search
+// takes three times as long: it also tries a rotation and a change of shape together, and odd
+// rates over more frames. The best view is returned even if it is not believed, as the symbols
+// may yet bear it out.
+func (s *Searcher) Search(residuals dsp.Matrix, thorough bool) (best Found, believed bool) {
 	if s.spectrum == nil {
 		s.spectrum = newSpectrum(s.grid)
 	}
@@ -67,19 +68,23 @@ func (s *Searcher) Search(residuals dsp.Matrix, compound bool) (best Found, beli
 	}
 	simple := []family{simpleShapes}
 	all := simple
-	if compound {
+	if thorough {
 		all = []family{simpleShapes, compoundShapes}
 	}
 	// A pass over even rates may span only as many frames as keep their phase
 	// between two of them. The short pass also copes with a wandering rate.
 	const fastest = 0.42
-	best.Odds = math.Inf(-1)
-	for _, p := range []pass{
+	passes := []pass{
 		{residuals, commonRates(), all, 64},
 		{middle(112), evenRates(0, fastest/2), simple, 16},
 		{middle(112), evenRates(fastest/2, fastest), simple, 16},
 		{middle(32), evenRates(0, fastest), all, 8},
-	} {
+	}
+	if !thorough {
+		passes = slices.Delete(passes, 1, 3)
+	}
+	best.Odds = math.Inf(-1)
+	for _, p := range passes {
 		s.turn(p.frames, p.rates)
 		s.spectrum.fill(func(rate int) field { return s.fieldAt(s.turned, rate) })
 		for _, shapes := range p.families {
@@ -125,7 +130,7 @@ func (s *Searcher) fieldAt(m dsp.Matrix, i int) field {
 // that may lift it above toBeat.
 func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (best fit, odds float64) {
 	// Only the first few are sought at every translation, and backwards.
-	const thorough, backwardsPrior = 6, -2
+	const few, backwardsPrior = 6, -2
 	var chosen fitter
 	odds = math.Inf(-1)
 	for rank, c := range candidates {
@@ -137,7 +142,7 @@ func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (be
 				best, odds, chosen = located, o, f
 			}
 		}
-		if rank >= thorough {
+		if rank >= few {
 			try(c.view, nearShift, c.prior)
 			continue
 		}

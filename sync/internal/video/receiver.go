@@ -108,9 +108,9 @@ func (v *receiver) searchViews(frames span, long bool) {
 		if v.answered() {
 			return
 		}
-		// The costliest pass is left out of most searches of a long unmarked run.
+		// Most searches of a long unmarked run are quick ones, and so are all in a window.
 		v.searches++
-		found, believed := v.geometry.Search(v.history.residualsOf(gap), v.searches <= 2 || long || v.finished)
+		found, believed := v.geometry.Search(v.history.residualsOf(gap), v.places == 1 && (v.searches == 2 || long || v.finished))
 		// Noise reaches these odds now and then, but a reading costs far less than the search did.
 		const worthReading = 0
 		if found.Odds < worthReading || slices.ContainsFunc(v.branches, func(t *branch) bool { return v.sameView(t.view, found.View) }) {

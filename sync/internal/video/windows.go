@@ -81,11 +81,13 @@ func (s *Searcher) likelyPlaces(frames span) []inset.Rectangle {
 
 // searchWindows looks for a film that is cropped, turned or mirrored within a window.
 func (s *Searcher) searchWindows() {
-	for _, w := range s.windows {
-		// A view seldom changes within a window, so few searches are spent on one.
-		if w.searches < 2 || w.long {
-			w.searchLatest()
-		}
+	if len(s.windows) == 0 {
+		return
+	}
+	// They take turns. A view seldom changes within a window, so few searches are spent on one.
+	w := slices.MinFunc(s.windows, func(a, b *window) int { return a.searches - b.searches })
+	if w.searches < 2 || w.long || s.finished {
+		w.searchLatest()
 	}
 }
 
