@@ -63,7 +63,7 @@ func (b *buffer) finish() {
 func (b *buffer) forget(before int64) {
 	if n := before - b.first; n > (b.end()-b.first)/4 {
 		for i, m := range b.mixes {
-			b.mixes[i].samples = append(m.samples[:0], m.samples[n:]...)
+			b.mixes[i].samples = m.samples[:copy(m.samples, m.samples[n:])]
 		}
 		b.first = before
 	}

@@ -131,11 +131,14 @@ func (s *Searcher) reconsider() {
 	}
 }
 
-// exhaust gives the judge more time with the best run, if nothing was found.
-func (s *Searcher) exhaust() {
-	if s.latest != nil || len(s.judged) == 0 {
+// exhaust gives the judge more time with the best of some runs, if nothing was found.
+func (s *Searcher) exhaust(runs []timing) {
+	// The far scans' best run in unmarked sound gathers 4 to 7 nats.
+	const least = 7
+	runs = slices.DeleteFunc(slices.Clone(runs), func(a timing) bool { return a.evidence < least })
+	if s.latest != nil || s.done || len(runs) == 0 {
 		return
 	}
-	best := slices.MaxFunc(s.judged, func(a, b timing) int { return cmp.Compare(a.surplus(), b.surplus()) })
+	best := slices.MaxFunc(runs, func(a, b timing) int { return cmp.Compare(a.surplus(), b.surplus()) })
 	s.decode(s.widen(best), verdict.Exhaustive)
 }

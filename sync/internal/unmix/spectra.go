@@ -13,29 +13,47 @@ import (
 
 // spectra convolves and correlates through FFTs of one size. A spectrum holds the
 // frequencies from 0 to half the rate.
-type spectra struct{ size int }
+type spectra struct {
+	size     int
+	twiddles []complex128 // −i·exp(−2πik/size), for k up to half the size
+}
 
 // newSpectra returns transforms of at least the given size.
-func newSpectra(size int) spectra { return spectra{1 << bits.Len(uint(size-1))} }
-
-// of returns the spectrum of the samples, padded with silence.
-func (s spectra) of(samples []float32) []complex128 {
-	padded := make([]complex128, s.size)
-	for i, v := range samples {
-		padded[i] = complex(float64(v), 0)
+func newSpectra(size int) spectra {
+	s := spectra{size: 1 << bits.Len(uint(max(size, 4)-1))}
+	s.twiddles = make([]complex128, s.size/2+1)
+	for k := range s.twiddles {
+		s.twiddles[k] = cmplx.Rect(1, -math.Pi/2-2*math.Pi*float64(k)/float64(s.size))
 	}
-	return fft.FFT(padded)[:s.size/2+1]
+	return s
+}
+
+// of returns the spectrum of the samples, padded with silence. The even and odd
+// samples go through one FFT of half the size, as its real and imaginary parts.
+func (s spectra) of(samples []float32) []complex128 {
+	half := s.size / 2
+	packed := make([]complex128, half, half+1)
+	for i, v := range samples {
+		packed[i/2] += complex(float64(v)*float64(1-i%2), float64(v)*float64(i%2))
+	}
+	both, spectrum := fft.FFT(packed), packed[:half+1]
+	for k := range spectrum {
+		z, mirrored := both[k&(half-1)], cmplx.Conj(both[(half-k)&(half-1)])
+		spectrum[k] = 0.5 * (z + mirrored + s.twiddles[k]*(z-mirrored))
+	}
+	return spectrum
 }
 
 // back returns the sound of a spectrum.
 func (s spectra) back(spectrum []complex128) []float32 {
-	// For a real signal, the inverse transform is the forward one of the conjugate.
-	whole, samples := make([]complex128, s.size), make([]float32, s.size)
-	for i, z := range spectrum {
-		whole[(s.size-i)%s.size], whole[i] = z, cmplx.Conj(z)
+	// The inverse transform is the conjugate of the forward one of the conjugate.
+	packed, samples := make([]complex128, s.size/2), make([]float32, s.size)
+	for k := range packed {
+		z, mirrored := cmplx.Conj(spectrum[k]), spectrum[len(packed)-k]
+		packed[k] = z + mirrored + s.twiddles[k]*(z-mirrored)
 	}
-	for i, z := range fft.FFT(whole) {
-		samples[i] = float32(real(z) / float64(s.size))
+	for i, z := range fft.FFT(packed) {
+		samples[2*i], samples[2*i+1] = float32(real(z)/float64(s.size)), float32(-imag(z)/float64(s.size))
 	}
 	return samples
 }
