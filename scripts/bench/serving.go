@@ -4,17 +4,19 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"net"
 	"net/http"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 )
 
 // serving prints the rate at which `cyclemark serve` gives out segments, over that of
 // http.FileServer for the same bytes. Each server is a process of its own.
 func (b *bench) serving() error {
-	const mostViewers = 100_000
+	const mostViewers, requests = 100_000, 5000
 	links, err := b.audience(mostViewers)
 	if err != nil {
 		return err
@@ -37,25 +39,31 @@ func (b *bench) serving() error {
 	for _, size := range sizes {
 		total += size
 	}
-	fmt.Printf("\n%d connections ask for %d segments of %s and its sound, of %d kB on average; median of %d paired runs\n",
-		connections, len(sizes), b.sizes()[0], total/len(sizes)/1000, b.runs)
-	fmt.Printf("%-10s %9s %10s %11s %6s %6s %9s %8s\n", "viewers", "requests", "ours, a s", "FileServer", "ratio", "target", "CPU ratio", "peak MB")
-	for _, viewers := range []int{connections, mostViewers / 5, mostViewers} {
-		requests := max(viewers, mostViewers/5)
-		var rate, plainRate, ratio, processor, peak []float64
+	fmt.Printf("\n%d connections ask %d times for %d segments of %s and its sound, of %d kB on average; median of %d paired runs\n",
+		connections, requests, len(sizes), b.sizes()[0], total/len(sizes)/1000, b.runs)
+	fmt.Printf("%-40s %9s %10s %6s %6s %9s\n", "", "ours, a s", "FileServer", "ratio", "target", "CPU ratio")
+	for i, name := range []string{"a viewer for each connection", "a new viewer for each request"} {
+		var rate, plainRate, ratio, processor []float64
 		for range b.runs {
-			c, err := against(ours, load(links[:viewers], sizes, requests))
-			p, plainErr := against(plain, load([]string{""}, sizes, mostViewers/5))
+			c, err := against(ours, load(links[:[]int{connections, requests}[i]], sizes, requests))
+			p, plainErr := against(plain, load([]string{""}, sizes, requests))
 			if err := errors.Join(err, plainErr); err != nil {
 				return err
 			}
-			scale := float64(requests) / (mostViewers / 5)
-			rate, plainRate = append(rate, float64(requests)/c.seconds), append(plainRate, mostViewers/5/p.seconds)
-			ratio, processor = append(ratio, scale*p.seconds/c.seconds), append(processor, c.processorSeconds/p.processorSeconds/scale)
-			peak = append(peak, c.peakMB)
+			rate, plainRate = append(rate, requests/c.seconds), append(plainRate, requests/p.seconds)
+			ratio, processor = append(ratio, p.seconds/c.seconds), append(processor, c.processorSeconds/p.processorSeconds)
 		}
-		fmt.Printf("%-10d %9d %10.0f %11.0f %6.2f %6.1f %9.2f %8.0f\n",
-			viewers, requests, median(rate), median(plainRate), median(ratio), 0.5, median(processor), median(peak))
+		fmt.Printf("%-40s %9.0f %10.0f %6.2f %6.1f %9.2f\n", name, median(rate), median(plainRate), median(ratio), 0.5, median(processor))
+	}
+
+	// The least of the segments keeps this short.
+	least := slices.MinFunc(slices.Collect(maps.Keys(sizes)), func(a, b string) int { return sizes[a] - sizes[b] })
+	for _, viewers := range []int{connections, mostViewers / 5, mostViewers} {
+		c, err := against(ours, load(links[:viewers], map[string]int{least: sizes[least]}, max(viewers, requests)))
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%-40s %9.0f\n", fmt.Sprintf("peak MB, after %d viewers", viewers), c.peakMB)
 	}
 	return nil
 }
