@@ -71,7 +71,7 @@ func TestTheWholeJobInChromium(t *testing.T) {
 	viewer.look("watch")
 	leak := encodeTo(t, "leak.mp4", "-ss 1.3 -vf crop=iw*.9:ih*.9 -preset veryfast -crf 23", "-i", viewer.download())
 
-	// When a segment is lost, the page goes on with the MP4 file.
+	// When a segment is lost, the page goes on from there with the MP4 file.
 	_, err = chromedp.Call(viewer.ctx, network.SetBlockedURLs, network.SetBlockedURLsParams{
 		URLPatterns: []*network.BlockPattern{{URLPattern: "*://*:*/*/video-20.m4s", Block: true}},
 	})
@@ -79,7 +79,7 @@ func TestTheWholeJobInChromium(t *testing.T) {
 	viewer.do(chromedp.Navigate(link))
 	viewer.until(`document.querySelector("video").readyState > 1`)
 	viewer.playFrom(20)
-	viewer.until(`(v => v.currentSrc.endsWith(".mp4") && v.played.length && v.played.start(0) > 19)(document.querySelector("video"))`)
+	viewer.until(`(v => v.currentSrc.endsWith(".mp4") && v.ended && v.getVideoPlaybackQuality().totalVideoFrames < 10 * 30)(document.querySelector("video"))`)
 	viewer.plays(".mp4")
 
 	owner.press("Trace a leak")

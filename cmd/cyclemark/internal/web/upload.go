@@ -125,7 +125,10 @@ func safeName(name string) string {
 	if ending := path.Ext(name); len(name) > maxNameBytes {
 		name = strings.ToValidUTF8(name[:maxNameBytes]+ending[:min(len(ending), 8)], "")
 	}
-	return cmp.Or(strings.Trim(name, " ._"), "upload")
+	if name = strings.Trim(name, " ._"); !filepath.IsLocal(name) { // it is empty, or a device of Windows
+		return "upload" + name
+	}
+	return name
 }
 
 func (u *upload) discard() { _ = os.RemoveAll(u.folder) }
