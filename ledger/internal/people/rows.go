@@ -11,7 +11,7 @@ import (
 )
 
 // emailColumn also matches Google Contacts' "E-mail 1 - Value".
-var emailColumn = regexp.MustCompile(`^(work|primary|contact|recipient|your|adresse|business)?e?mails?(address|addresses|adresse|adres)?(1|1value)?$`)
+var emailColumn = regexp.MustCompile(`^(work|primary|contact|recipient|your|adresse|business)?e?mails?(add?ress?(es?)?)?(1|1value)?$`)
 
 var totalRow = regexp.MustCompile(`(?i)^((grand )?totals?|totale|totaal|summe|gesamt|count|итого|合計|合计)[\s:\d]*$`)
 
