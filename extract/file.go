@@ -32,7 +32,7 @@ type Options struct {
 	//
 	// A still picture can be read only with both Reference and Candidates.
 	Reference string
-	// Near has times in the Reference, in seconds, around which a still picture is
+	// Near has times in the Reference, in seconds, around which the leak is
 	// sought first. That spares decoding the whole of a long original.
 	Near []float64
 	// Progress, if set, is told how many seconds of the clip have been read.

@@ -46,3 +46,26 @@ func TestAScreenshotIsPlacedByTheIndex(t *testing.T) {
 	s.ffmpeg(t, "-ss 17 -i film.mp4 -frames:v 1 unmarked.png")
 	s.trace(t, nil, "unmarked.png")
 }
+
+func TestAClipIsPlacedByTheIndex(t *testing.T) {
+	t.Parallel()
+	s := newStudio(t)
+	s.ffmpeg(t, "-i landscape.mp4 -i speech.wav -map 0:v -map 1 -vf fps=10,scale=256:144,tpad=start=1200 -af adelay=120s -preset ultrafast -crf 12 -c:a flac film.mkv")
+	copies := s.issue(t, "film.mkv", 1, IssueOptions{Out: s.path("copies"), Preset: "ultrafast", CRF: new(12.0)})
+	s.ffmpeg(t, "-ss 123 -t 4 -i copies/film-person-0.mkv -preset ultrafast -crf 18 -c:a flac leak.mkv")
+	var decoded bool
+	trace, err := s.Trace(t.Context(), []string{s.path("leak.mkv")}, TraceOptions{Progress: func(done, _ float64) {
+		decoded = decoded || done > 30 && done < 100
+	}})
+	if decoded {
+		t.Error("the whole master was searched")
+	}
+	if must(t, err); len(trace.Recipients) != 1 || trace.Recipients[0].ID != copies[0].ID || len(trace.Warnings) > 0 {
+		t.Fatalf("got %+v", trace)
+	}
+	for _, m := range trace.Recipients[0].Marks {
+		if math.Abs(m.SourceStart-m.Start-123) > 0.1 {
+			t.Errorf("got %+v", m)
+		}
+	}
+}

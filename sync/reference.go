@@ -18,7 +18,7 @@ type Reference struct {
 	Options  Options
 	// Progress, if set, is told how far into the original the search has got.
 	Progress func(seconds float64)
-	// Near has times in the original, in seconds, around which ReadStill looks first.
+	// Near has times in the original, in seconds, around which the leak is sought first.
 	Near []float64
 }
 
@@ -50,7 +50,7 @@ func (r Reference) Read(ctx context.Context, leak *media.File, stream media.Stre
 		return Comparison{}, err
 	}
 	result, err := reference.Read(ctx, judge, leak, stream, r.Original, reference.Options{
-		All: r.Options.All, Progress: r.Progress, Listed: r.Options.tally().referenced,
+		All: r.Options.All, Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near,
 	})
 	return Comparison(result), err
 }

@@ -119,7 +119,8 @@ func (s *search) listen(title int, x *Index, blocks [][]uint32) {
 }
 
 func (s *search) matches() (matches []Match) {
-	const nearly = 0.9 // of a frame's best score in the title
+	// A time counts with so much of the title's best score, and a further one of its frame's.
+	const least, nearly = 0.6, 0.9
 	type sample struct{ title, frame int }
 	slices.SortStableFunc(s.found, func(a, b hit) int { return cmp.Or(byScore(a, b), a.title-b.title) })
 	at, scores := map[int]int{}, map[sample][]float64{}
@@ -132,7 +133,8 @@ func (s *search) matches() (matches []Match) {
 		}
 		m, span := &matches[at[h.title]], Span{float64(h.thumb.span[0]), float64(h.thumb.span[1])}
 		of := sample{h.title, h.view.frame}
-		if kept := scores[of]; len(kept) == 0 || len(kept) < timesPerFrame && h.score >= nearly*kept[0] && !slices.Contains(m.Times, span) {
+		if kept := scores[of]; len(kept) == 0 && h.score >= least*m.Score ||
+			len(kept) > 0 && len(kept) < timesPerFrame && h.score >= nearly*kept[0] && !slices.Contains(m.Times, span) {
 			m.Times, scores[of] = append(m.Times, span), append(kept, h.score)
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/ledger/internal/index"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
 	"github.com/cyclemark/cyclemark/media"
@@ -18,11 +17,6 @@ const (
 	mostLikely = 4
 	// mostGuesses bounds those that are tried in turn when none does.
 	mostGuesses = 2
-	// unambiguous is the longest title, in seconds, in which a mark alone gives the place.
-	unambiguous = format.Period / 40
-	// searchedWhole is the longest title in which a still picture is held against every
-	// frame. That is surer than the index, and here no slower.
-	searchedWhole = 20
 	// longLeak, in seconds, is read against the master only if it names nobody without.
 	// The master adds most to short leaks, and costs several times what the rest does.
 	longLeak = 120
@@ -50,7 +44,7 @@ func (t *Trace) choose(ctx context.Context) (choices []choice, err error) {
 		}
 	}
 	t.long = duration(ctx, t.clips()) > longLeak
-	if only := t.Titles[0]; len(t.Titles) == 1 && !t.long && (only.Duration <= searchedWhole || len(t.Stills) == 0 && only.Duration < unambiguous) {
+	if only := t.Titles[0]; len(t.Titles) == 1 && !t.long && only.Duration <= t.searchedWhole() {
 		return []choice{{title: only, likely: true}}, nil
 	}
 	for _, path := range t.clips() {
@@ -93,10 +87,19 @@ func duration(ctx context.Context, clips []string) (seconds float64) {
 	return seconds
 }
 
-// near returns times that cover the choice's spans, for the search of a still picture.
-func (c choice) near() (times []float64) {
+// searchedWhole returns the length of the longest title that is searched from end to
+// end. That is surer than the index, and up to there no slower.
+func (t *Trace) searchedWhole() (seconds float64) {
+	if len(t.Stills) > 0 {
+		return 20
+	}
+	return 120
+}
+
+// near returns times that cover the choice's spans.
+func (t *Trace) near(c choice) (times []float64) {
 	const step = 3 // seconds; the search reaches 2 s to each side
-	if c.title.Duration <= searchedWhole {
+	if c.title.Duration <= t.searchedWhole() || !c.likely && len(t.Stills) == 0 {
 		return nil
 	}
 	for _, span := range c.times {

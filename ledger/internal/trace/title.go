@@ -29,7 +29,7 @@ type reading struct {
 
 func (t *Trace) readTitle(ctx context.Context, c choice, share float64) error {
 	t.read = append(t.read, c.title.ID)
-	r := reading{Trace: t, choice: c, share: share, options: extract.Options{All: true, Near: c.near(), Progress: t.Progress}}
+	r := reading{Trace: t, choice: c, share: share, options: extract.Options{All: true, Near: t.near(c), Progress: t.Progress}}
 	if err := r.prepare(ctx); err != nil {
 		return err
 	}

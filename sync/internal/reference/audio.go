@@ -83,7 +83,9 @@ func (a *audioReader) readWindow(ctx context.Context) (err error) {
 		}
 	}
 	if a.maySearch() {
-		err = a.readPart(ctx, interval{})
+		if err = a.readNear(ctx); err == nil && !a.following {
+			err = a.readPart(ctx, interval{})
+		}
 		a.searched(a.following)
 	}
 	return err

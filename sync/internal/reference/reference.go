@@ -24,7 +24,7 @@ type Options struct {
 	// Progress, if set, is told how far into the original the search has got.
 	Progress func(seconds float64)
 	Listed   timeline.Listed
-	// Near has times in the original at which a still picture is sought first.
+	// Near has times in the original around which the leak is sought first.
 	Near []float64
 }
 

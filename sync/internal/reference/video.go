@@ -99,6 +99,9 @@ func (v *videoReader) readWindow(ctx context.Context) error {
 	if !v.maySearch() {
 		return nil
 	}
+	if found, err := v.readNear(ctx); found || err != nil {
+		return err
+	}
 	placed, err := v.readPart(ctx, interval{}, run{})
 	if placed == 0 && err == nil {
 		if hint, ok := v.pilotView(); ok {
