@@ -83,7 +83,7 @@ func TestCaptionsStayWithTheirFrames(t *testing.T) {
 
 func TestKeyFramesStay(t *testing.T) {
 	t.Parallel()
-	source := generate(t, "keys.mkv", film+"-vf negate=enable='gt(n,5)' -map 0 -map 0 -map 0 -map 0 -map 0 -forced-idr 1 -force_key_frames 0.11,0.15,0.43 -sc_threshold:0 0 "+
+	source := generate(t, "keys.mkv", film+"-vf negate=enable='gt(n,5)' -map 0 -map 0 -map 0 -map 0 -map 0 -forced-idr 1 -force_key_frames expr:eq(n,3)+eq(n,4)+eq(n,11) -sc_threshold:0 0 "+
 		"-sc_threshold:3 1000000000 -sc_threshold:4 1000000000 -c:0 libx264 -c:1 libx265 -x265-params log-level=none:scenecut=0 -c:2 libvpx-vp9 -cpu-used 5 -c:3 mpeg2video -bf:3 2 -c:4 mpeg4")
 	keys := func(path string) []string {
 		packets := listed(t, path, "-show_entries packet=stream_index,pts_time,flags")
