@@ -103,6 +103,8 @@ func TestRewriteKeepsEverythingElse(t *testing.T) {
 			"-c:v:0 libx264 -c:s mov_text -c:v:1 png -disposition:3 attached_pic -metadata:s:1 language=jpn -metadata creation_time=2020-02-03T04:05:06Z"},
 		{name: "copied-sound.mp4", args: film + "-itsoffset 0.2 " + sweep + uneven, only: Video, except: "samples"},
 		{name: "held.mp4", args: film + "-bf 0 -bsf:v setts=duration='if(eq(N,14),2/TB,DURATION)'"},
+		{name: "slowing.mp4", args: film + "-vf setpts='PTS+(gt(N,3)+gt(N,12)*(N-12))/TB' -fps_mode passthrough -bf 0",
+			except: `Video0\.FrameRate_M(in|ax)imum`}, // of the steps of decoding, which reordering moves
 		{name: "edit-list.mp4", args: film + sweep + "whole.mp4 && -ss 0.13 -i whole.mp4 -c copy"},
 		{name: "mirrored.mov", args: film + "-vf setsar=4/3 -color_range pc -pix_fmt yuvj420p -timecode 01:02:03:04 -movflags use_metadata_tags -metadata com.example.make=Phone",
 			matrix: &[9]int32{0, one, 0, one, 0, 0, 0, 0, 1 << 30}},

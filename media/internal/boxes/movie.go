@@ -111,6 +111,12 @@ func (m *Movie) keepLength(t track, ticks int64) {
 		length := header.field(8+2*header.timeWidth(), header.timeWidth())
 		length.set(max(length.get(), t.duration().get()))
 	}
+	// Frames that are reordered and unevenly spaced are all decoded well before the last is
+	// shown, and players take the sum of the decoding steps for the length.
+	rate, _ := t.media()
+	if missing := float64(t.lastEdit().get())/float64(m.timescale()) - float64(t.decodingTicks())/rate; t.handler() == "vide" && missing > 1.0/leastShare {
+		t.lengthenMedia(missing)
+	}
 }
 
 // dropGaplessTag removes iTunes' count of the old encoder's lead-in, which would shift the new sound.

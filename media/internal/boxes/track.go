@@ -35,11 +35,44 @@ func (t track) rescale(factor float64) {
 
 // hold shows the last frame for longer, by ticks of a movie clock with the given rate.
 func (t track) hold(ticks, timescale int64) {
-	header, steps, edits := t.find("mdia", "mdhd"), t.table("stts"), t.find("edts", "elst")
-	width, runs := header.timeWidth(), steps.rows(4, 8)
-	own := int64(math.Round(float64(ticks) * float64(header.field(4+2*width, 4).get()) / float64(timescale)))
+	if t.lengthenMedia(float64(ticks) / float64(timescale)) {
+		t.duration().add(ticks)
+		t.lastEdit().add(ticks)
+	}
+}
+
+// lastEdit returns the length of the last edit on the movie's clock, or an empty field.
+func (t track) lastEdit() field {
+	edits := t.find("edts", "elst")
+	if row := 2*edits.timeWidth() + 4; edits.rows(4, row) > 0 {
+		return edits.field(8+(edits.rows(4, row)-1)*row, edits.timeWidth())
+	}
+	return nil
+}
+
+// media returns the rate of the track's own clock, and its stated length on it.
+func (t track) media() (rate float64, duration field) {
+	header := t.find("mdia", "mdhd")
+	width := header.timeWidth()
+	return float64(max(1, header.field(4+2*width, 4).get())), header.field(8+2*width, width)
+}
+
+// decodingTicks returns the sum of the samples' durations.
+func (t track) decodingTicks() (sum int64) {
+	steps := t.table("stts")
+	for run := range steps.rows(4, 8) {
+		sum += steps.field(8+8*run, 4).get() * steps.field(12+8*run, 4).get()
+	}
+	return sum
+}
+
+// lengthenMedia adds to the duration of the sample that is decoded last, and reports whether it could.
+func (t track) lengthenMedia(seconds float64) bool {
+	steps := t.table("stts")
+	rate, duration := t.media()
+	runs, own := steps.rows(4, 8), int64(math.Round(seconds*rate))
 	if runs == 0 || own > math.MaxInt32/2 {
-		return
+		return false
 	}
 	if steps.field(8*runs, 4).get() > 1 {
 		// The last frame gets a run of its own.
@@ -49,11 +82,8 @@ func (t track) hold(ticks, timescale int64) {
 		runs++
 	}
 	steps.field(4+8*runs, 4).add(own)
-	header.field(8+2*width, width).add(own)
-	t.duration().add(ticks)
-	if row := 2*edits.timeWidth() + 4; edits.rows(4, row) > 0 {
-		edits.field(8+(edits.rows(4, row)-1)*row, edits.timeWidth()).add(ticks)
-	}
+	duration.set(max(duration.get(), t.decodingTicks()))
+	return true
 }
 
 func (t track) offsetTable() (table *node, width int) {

@@ -26,7 +26,7 @@ func (a *audit) compareTags(twins map[*probe.Stream]*probe.Stream) {
 
 // aboutTheBytes reports whether a tag names the program that wrote the file, or this one file among its copies.
 func aboutTheBytes(name string) bool {
-	const names words = "encoder encoded_with vendor_id handler_name alpha_mode rotate " +
+	const names words = "encoder software encoded_with vendor_id handler_name alpha_mode rotate " +
 		"company_name product_name product_version product_version_num application_platform toolkit_version_num modification_date"
 	return isStatistic(name) || isBrand(name) || names.has(strings.ToLower(name)) || strings.HasSuffix(strings.ToLower(name), "id")
 }
