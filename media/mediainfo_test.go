@@ -68,6 +68,8 @@ func askMediaInfo(t *testing.T, source, copied, except string) {
 		old, _ := strconv.ParseFloat(strings.Trim(value, `"`), 64)
 		now, err := strconv.ParseFloat(strings.Trim(after[name], `"`), 64)
 		near := (strings.HasSuffix(name, "Duration") || strings.HasSuffix(name, "Delay")) && err == nil && math.Abs(old-now) < 0.085
+		// MediaInfo 23 reads an edit's offset on the movie's clock, which ffmpeg 9 chooses anew, and so moves captions by less than a frame.
+		near = near || strings.Contains(name, ".Duration_Start") && err == nil && math.Abs(old-now) < 0.02
 		random := strings.HasSuffix(name, ".ID") && before["General0.Format"] == `"Ogg"`
 		if after[name] != value && !near && !random && !free.MatchString(name) {
 			t.Errorf("MediaInfo: %s was %s and is %s", name, value, after[name])
