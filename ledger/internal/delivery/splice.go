@@ -119,14 +119,20 @@ type spliced struct {
 	pieces []piece
 }
 
+// find returns the piece that holds an offset, and where that starts.
+func (s spliced) find(offset int64) (i int, start int64) {
+	i, _ = slices.BinarySearchFunc(s.pieces, offset+1, func(p piece, end int64) int { return cmp.Compare(p.end, end) })
+	if i > 0 {
+		start = s.pieces[i-1].end
+	}
+	return i, start
+}
+
 // ReadAt relies on its SectionReader to keep within the file.
 func (s spliced) ReadAt(to []byte, offset int64) (n int, err error) {
-	i, _ := slices.BinarySearchFunc(s.pieces, offset+1, func(p piece, end int64) int { return cmp.Compare(p.end, end) })
-	for ; n < len(to); i++ {
-		at, start := offset+int64(n), int64(0)
-		if i > 0 {
-			start = s.pieces[i-1].end
-		}
+	for n < len(to) {
+		at := offset + int64(n)
+		i, start := s.find(at)
 		part := to[n:][:min(int64(len(to)-n), s.pieces[i].end-at)]
 		if err := s.read(s.pieces[i], part, at-start); err != nil {
 			return n, err

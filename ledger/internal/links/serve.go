@@ -100,7 +100,11 @@ func (ls *Links) Serve(w http.ResponseWriter, r *http.Request, token, name strin
 	if whole {
 		header.Set("Content-Disposition", mime.FormatMediaType("inline", map[string]string{"filename": link.stem() + path.Ext(name)}))
 	}
-	http.ServeContent(w, r, "", time.Time{}, &revocable{content, ctx, ls, token, time.Now()})
+	guarded := &revocable{content, ctx, ls, token, time.Now()}
+	if segment, ok := content.(*io.SectionReader); ok && !whole {
+		w = direct{w, guarded, segment}
+	}
+	http.ServeContent(w, r, "", time.Time{}, guarded)
 	return nil
 }
 
@@ -124,12 +128,19 @@ type revocable struct {
 	checked time.Time
 }
 
-func (r *revocable) Read(p []byte) (int, error) {
+func (r *revocable) check() error {
 	if time.Since(r.checked) > staleAfter {
 		if _, err := r.links.usable(r.ctx, r.token); err != nil {
-			return 0, err
+			return err
 		}
 		r.checked = time.Now()
+	}
+	return nil
+}
+
+func (r *revocable) Read(p []byte) (int, error) {
+	if err := r.check(); err != nil {
+		return 0, err
 	}
 	return r.ReadSeeker.Read(p)
 }

@@ -170,3 +170,17 @@ func TestAReaderThatStallsIsDropped(t *testing.T) {
 		t.Errorf("it still got %d bytes, and %v", n, err)
 	}
 }
+
+func TestConnectionsWaitTheirTurn(t *testing.T) {
+	t.Parallel()
+	s := start(t, setup{connections: 1, timeout: patience, noWorker: true})
+	first, second := s.dial(""), s.dial("GET /healthz HTTP/1.1\nHost: localhost\n\n")
+	must(t, second.SetReadDeadline(time.Now().Add(300*time.Millisecond)))
+	if _, err := second.Read(make([]byte, 1)); !errors.Is(err, os.ErrDeadlineExceeded) {
+		t.Errorf("one too many was answered: %v", err)
+	}
+	must(t, errors.Join(first.Close(), second.SetReadDeadline(time.Now().Add(patience))))
+	if line, err := bufio.NewReader(second).ReadString('\n'); !strings.Contains(line, " 200 ") {
+		t.Errorf("the answer is %q, %v", line, err)
+	}
+}

@@ -3,6 +3,7 @@ package web
 import (
 	"io"
 	"net/http"
+	"os"
 	"sync"
 	"time"
 )
@@ -36,7 +37,19 @@ func (w *reply) Write(p []byte) (int, error) {
 // copyBuffer trades system calls for memory at each connection that is being written to.
 type copyBuffer [128 << 10]byte
 
+// mostAtOnce is the most of a file that goes under one deadline.
+const mostAtOnce = 512 << 10
+
+// ReadFrom leaves a short part of a file to net/http, which sends it by sendfile(2).
 func (w *reply) ReadFrom(from io.Reader) (int64, error) {
+	if part, ok := from.(*io.LimitedReader); ok && part.N <= mostAtOnce {
+		if _, isFile := part.R.(*os.File); isFile {
+			_ = w.control.SetWriteDeadline(time.Now().Add(w.stall))
+			n, err := io.Copy(w.ResponseWriter, part)
+			w.bytes += n
+			return n, err
+		}
+	}
 	buffer, ok := w.buffers.Get().(*copyBuffer)
 	if !ok {
 		buffer = new(copyBuffer)

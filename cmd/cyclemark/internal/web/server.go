@@ -11,8 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"time"
-
-	"golang.org/x/net/netutil"
 )
 
 // The limits on clients.
@@ -36,15 +34,18 @@ func (s *Site) Serve(ctx context.Context, listener net.Listener) error {
 	defer stop()
 	s.lifetime = ctx
 	s.sweep(uploadsArea, abandonedAfter)
+	limited := limitedListener{listener, make(chan struct{}, s.maxConnections), ctx.Done()}
 	server := &http.Server{
 		Handler: s.routes(), ErrorLog: slog.NewLogLogger(s.Log.Handler(), slog.LevelWarn), MaxHeaderBytes: maxHeaderBytes,
-		ReadTimeout: s.headerTimeout, WriteTimeout: s.stallTimeout, IdleTimeout: s.stallTimeout,
+		ReadTimeout: s.headerTimeout, WriteTimeout: s.stallTimeout, IdleTimeout: s.stallTimeout, ConnState: limited.release,
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(netutil.LimitListener(listener, maxConnections)) }()
+	go func() { failed <- server.Serve(limited) }()
 	select {
 	case err := <-failed:
-		return err
+		if ctx.Err() == nil {
+			return err
+		}
 	case <-ctx.Done():
 	}
 	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
@@ -54,6 +55,33 @@ func (s *Site) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	s.Log.Info("stopped")
 	return nil
+}
+
+// limitedListener waits while too many connections are open. It does not wrap them, as
+// netutil.LimitListener does, since net/http then cannot use sendfile(2).
+type limitedListener struct {
+	net.Listener
+	open chan struct{}
+	done <-chan struct{}
+}
+
+func (l limitedListener) Accept() (net.Conn, error) {
+	select {
+	case l.open <- struct{}{}:
+	case <-l.done:
+		return nil, net.ErrClosed
+	}
+	conn, err := l.Listener.Accept()
+	if err != nil {
+		<-l.open
+	}
+	return conn, err
+}
+
+func (l limitedListener) release(_ net.Conn, state http.ConnState) {
+	if state == http.StateClosed {
+		<-l.open
+	}
 }
 
 func (s *Site) health(w http.ResponseWriter, r *http.Request) {

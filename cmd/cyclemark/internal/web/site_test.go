@@ -44,6 +44,7 @@ type setup struct {
 	folder, url string
 	maxUpload   int64
 	timeout     time.Duration
+	connections int
 	noWorker    bool
 }
 
@@ -56,6 +57,7 @@ func start(t *testing.T, with setup) *running {
 	s.Site, err = New(l, Options{URL: public, MaxUpload: cmp.Or(with.maxUpload, 1e9), Log: slog.New(slog.NewJSONHandler(s, nil))})
 	must(t, err)
 	s.headerTimeout, s.stallTimeout = cmp.Or(with.timeout, headerTimeout), cmp.Or(with.timeout, stallTimeout)
+	s.maxConnections = cmp.Or(with.connections, maxConnections)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	s.host = listener.Addr().String()

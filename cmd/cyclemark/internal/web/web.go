@@ -51,6 +51,7 @@ type Site struct {
 	buffers   sync.Pool
 
 	headerTimeout, stallTimeout time.Duration
+	maxConnections              int
 
 	lifetime context.Context // of Serve
 	tracing  sync.WaitGroup
@@ -59,7 +60,10 @@ type Site struct {
 
 // New makes the owner's secret, if the ledger's folder has none.
 func New(l *ledger.Ledger, o Options) (s *Site, err error) {
-	s = &Site{Options: o, ledger: l, headerTimeout: headerTimeout, stallTimeout: stallTimeout, turn: make(chan struct{}, 1)}
+	s = &Site{
+		Options: o, ledger: l, turn: make(chan struct{}, 1),
+		headerTimeout: headerTimeout, stallTimeout: stallTimeout, maxConnections: maxConnections,
+	}
 	if s.secret, err = loadSecret(l.Folder()); err != nil {
 		return nil, err
 	}
