@@ -95,11 +95,9 @@ func (s *Searcher) Finish() []timeline.Find {
 		s.buffer.finish()
 		s.now, s.final = int(s.buffer.ticks()), true
 		s.search()
-		s.exhaust(s.judged)
+		s.exhaust()
 		s.tallyFaint()
-		near := len(s.judged)
 		s.searchFar()
-		s.exhaust(s.judged[near:])
 		s.done = true
 	}
 	finds := s.timeline.Finds()

@@ -18,7 +18,7 @@ func (s *Searcher) try(a timing) bool {
 		return false
 	}
 	s.judged = append(s.judged, a)
-	return s.decode(s.widen(a), verdict.Thorough)
+	return s.decode(s.widen(a), verdict.Thorough, true)
 }
 
 // judgedBefore reports whether the judge has seen nearly the same run, so that
@@ -61,8 +61,9 @@ func (s *Searcher) widen(a timing) timing {
 	return a
 }
 
-// decode scores a run, hands it to the judge and reports what that accepts.
-func (s *Searcher) decode(a timing, effort verdict.Effort) (found bool) {
+// decode scores a run, hands it to the judge and reports what that accepts. The list
+// gets it too, if it is fresh.
+func (s *Searcher) decode(a timing, effort verdict.Effort, fresh bool) (found bool) {
 	symbols := s.reader.read(a)
 	reading := verdict.Reading{Rows: symbols.rows, Hypotheses: a.tried * symbols.tried, Effort: effort}
 	matches := s.judge.Decode(reading)
@@ -70,13 +71,13 @@ func (s *Searcher) decode(a timing, effort verdict.Effort) (found bool) {
 		s.accept(a, symbols, m)
 	}
 	found = len(matches) > 0
-	if effort == verdict.Thorough || found { // the other efforts read a run again
+	if fresh || found {
 		s.tally(a, symbols, matches)
 	}
 	// Where only one superframe in a few sounds, any hold explains the peaks.
 	if !found && !s.done && a.hold == 0 && symbols.hold > 1 && symbols.sparse {
 		a.hold, a.tried = 1, a.tried*symbols.tried
-		return s.decode(a, effort)
+		return s.decode(a, effort, fresh)
 	}
 	return found
 }
@@ -125,20 +126,18 @@ func (s *Searcher) reconsider() {
 		s.learned = false
 		for _, a := range s.judged {
 			if s.unread(a) {
-				s.decode(s.widen(a), verdict.Quick)
+				s.decode(s.widen(a), verdict.Quick, false)
 			}
 		}
 	}
 }
 
-// exhaust gives the judge more time with the best of some runs, if nothing was found.
-func (s *Searcher) exhaust(runs []timing) {
-	// The far scans' best run in unmarked sound gathers 4 to 7 nats.
-	const least = 7
-	runs = slices.DeleteFunc(slices.Clone(runs), func(a timing) bool { return a.evidence < least })
-	if s.latest != nil || s.done || len(runs) == 0 {
+// exhaust gives the judge more time with the best run, if nothing was found.
+func (s *Searcher) exhaust() {
+	if s.latest != nil || len(s.judged) == 0 {
 		return
 	}
-	best := slices.MaxFunc(runs, func(a, b timing) int { return cmp.Compare(a.surplus(), b.surplus()) })
-	s.decode(s.widen(best), verdict.Exhaustive)
+	if best := slices.MaxFunc(s.judged, func(a, b timing) int { return cmp.Compare(a.surplus(), b.surplus()) }); best.surplus() >= enoughSurplus {
+		s.decode(s.widen(best), verdict.Exhaustive, false)
+	}
 }

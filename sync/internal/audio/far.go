@@ -93,18 +93,18 @@ const farSpeedTicks = 77 * superframeTicks
 
 // anyPitch looks for a change of pitch alone: one of speed, undone by one of tempo.
 func (f *finder) anyPitch(gap span, inverted bool) timing {
-	return f.pitched(gap, inverted, tempoRange{1, 1})
+	return f.pitched(gap.last(2*farSpeedTicks), inverted, tempoRange{1, 1})
 }
 
 func (f *finder) anyPitchAndTempo(gap span, inverted bool) timing {
-	return f.pitched(gap, inverted, tempoRange{slowest, fastest})
+	return f.pitched(gap.last(otherSpeedTicks), inverted, tempoRange{slowest, fastest})
 }
 
 // pitched looks for overlap-add at each pitch, and a range of paces.
 func (f *finder) pitched(gap span, inverted bool, paces tempoRange) timing {
 	var c selection
 	try := func(pitch float64) {
-		c.add(f.splices.best(gap.last(otherSpeedTicks), view{pitch, inverted}, false, tempoRange{paces.low / pitch, paces.high / pitch}))
+		c.add(f.splices.best(gap, view{pitch, inverted}, false, tempoRange{paces.low / pitch, paces.high / pitch}))
 	}
 	for step := pitchSteps; step > 0 && c.best.surplus() < 2*decisive; step-- {
 		try(pitchOf(float64(step)))

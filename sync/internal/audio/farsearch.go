@@ -1,6 +1,10 @@
 package audio
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/cyclemark/cyclemark/internal/verdict"
+)
 
 // The far search costs as much as minutes of the others, so it backs off
 // exponentially while it finds nothing.
@@ -42,7 +46,14 @@ func (s *Searcher) searchFar() {
 		if a.count == 0 || a.surplus() < scan.least {
 			continue
 		}
-		if s.try(a) {
+		// A faint mark shows in only a part of the sound that has it, and needs all of that.
+		effort := verdict.Thorough
+		if a.surplus() < decisive {
+			if a = s.widen(a); s.latest == nil {
+				effort = verdict.Exhaustive
+			}
+		}
+		if s.judged = append(s.judged, a); s.decode(s.widen(a), effort, true) {
 			s.farWait = firstFarWait
 			s.scan(firstTick, func(gap span) timing { return s.finder.like(a, gap) })
 			s.reconsider()

@@ -79,7 +79,7 @@ func (s *Searcher) follow() {
 		a.start = a.at(max(0, a.count-(followSymbols+min(s.latest.errors, mostFollowed))*a.hold))
 	}
 	a.count = int((s.horizon()-a.start)/a.period + 0.8)
-	s.decode(a, verdict.Thorough)
+	s.decode(a, verdict.Thorough, true)
 }
 
 // horizon is the tick up to which the sound can be read.
