@@ -42,7 +42,9 @@ func (s filmFixture) embedder(t *testing.T, hex string, p media.Picture, hold in
 	if err != nil {
 		t.Fatal(err)
 	}
-	e, err := video.NewEmbedder(s.key, sequence.At, p, video.Options{Hold: hold})
+	// The sample is small, and at the default strength x264 leaves too little of the mark in a
+	// part of it for any search to help.
+	e, err := video.NewEmbedder(s.key, sequence.At, p, video.Options{Hold: hold, Strength: 2})
 	if err != nil {
 		t.Fatal(err)
 	}

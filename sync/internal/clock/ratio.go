@@ -24,12 +24,37 @@ func (p *Pilot) Ratios(steady Clock, measure func(symbols []int) float64) (clock
 			for t := range c.Symbols {
 				c.Symbols[t] = (phase*cycle/phases + t*int(advance)) / cycle
 			}
-			c.Score, _ = p.match(c.Symbols, 0)
-			c.Score += measure(c.Symbols)
 			clocks = append(clocks, c)
 		}
 		break
 	}
+	return p.likeliestOf(clocks, measure, kept)
+}
+
+// Phases returns the likeliest clocks at a rate that was measured otherwise, scored as by Ratios.
+// It returns none for a rate that is out of range, or is 1, which needs no search.
+func (p *Pilot) Phases(rate float64, measure func(symbols []int) float64) (clocks []Clock) {
+	const phases, kept, measuredFrom = 6, 3, 32 // clocks, clocks, and rates
+	frames := len(p.values)
+	if !(rate > 1.0/maxHold && rate < maxRate) || math.Abs(rate-1)*float64(frames) < 0.5 {
+		return nil
+	}
+	for phase := range phases {
+		c := Clock{Symbols: make([]int, frames), Rate: rate, Tried: phases * measuredFrom}
+		for t := range c.Symbols {
+			c.Symbols[t] = int(float64(phase)/phases + rate*float64(t))
+		}
+		clocks = append(clocks, c)
+	}
+	return p.likeliestOf(clocks, measure, kept)
+}
+
+// likeliestOf scores clocks by the pilot and another measure, and returns the best few in order.
+func (p *Pilot) likeliestOf(clocks []Clock, measure func(symbols []int) float64, count int) []Clock {
+	for i, c := range clocks {
+		score, _ := p.match(c.Symbols, 0)
+		clocks[i].Score = score + measure(c.Symbols)
+	}
 	slices.SortStableFunc(clocks, func(a, b Clock) int { return cmp.Compare(b.Score, a.Score) })
-	return clocks[:min(len(clocks), kept)]
+	return clocks[:min(len(clocks), count)]
 }

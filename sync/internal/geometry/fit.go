@@ -31,6 +31,7 @@ func refineShift(v video.View, amplitudes []complex128, waves []video.Wave) fit 
 type fitter struct {
 	demodulator *demodulator
 	field       field
+	rate        int // the field's, among those of its pass
 	waves       []video.Wave
 	weights     []float64
 }

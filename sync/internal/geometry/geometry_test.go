@@ -53,7 +53,7 @@ func TestSearchFindsAnyViewInRange(t *testing.T) {
 		found, ok := s.Search(residuals(r, 32, want, rate, 0.012, s.signals.Pilot[:]), true)
 		gotX, gotY := found.View.At(64, 64)
 		wantX, wantY := want.At(64, 64)
-		if !ok || math.Hypot(gotX-wantX, gotY-wantY) > 0.5 || found.Tried < 1e6 {
+		if !ok || math.Hypot(gotX-wantX, gotY-wantY) > 0.5 || found.Tried < 1e6 || math.Abs(found.Rate/video.PilotPeriod-math.Abs(rate)) > 0.003 {
 			t.Errorf("rate %.3f, view %+v: found %v, %+v", rate, want, ok, found)
 		}
 	}

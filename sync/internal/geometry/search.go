@@ -40,6 +40,9 @@ type Found struct {
 	Tried float64
 	// Odds is the logarithm of the odds that the pilot is there. Noise gives about 0.
 	Odds float64
+	// Rate is the symbols a frame at which it turns, either way, or an overtone of that. It is
+	// 0 unless the view is believed.
+	Rate float64
 }
 
 // Odds at which a view is worth refining, is believed, and may end the search.
@@ -84,23 +87,46 @@ func (s *Searcher) Search(residuals dsp.Matrix, thorough bool) (best Found, beli
 		passes = slices.Delete(passes, 1, 3)
 	}
 	best.Odds = math.Inf(-1)
+	var chosen fitter
+	var turns float64
 	for _, p := range passes {
 		s.turn(p.frames, p.rates)
 		s.spectrum.fill(func(rate int) field { return s.fieldAt(s.turned, rate) })
 		for _, shapes := range p.families {
 			candidates, count := s.spectrum.scan(&s.signals.Pilot, shapes, &p.rates, p.candidates)
 			best.Tried += count * translations
-			f, odds := s.confirm(candidates, &p.rates, best.Odds)
+			f, c, odds := s.confirm(candidates, &p.rates, best.Odds)
 			if odds > best.Odds {
-				best.View, best.Odds = f.view, odds
+				best.View, best.Odds, chosen, turns = f.view, odds, c, p.rates[c.rate].turns
 			}
 			// A strong pilot also shows under a view that is only partly right, but in few waves.
 			if odds >= sureOdds && f.coherence > video.PilotWaves/2 {
+				best.Rate = s.sharpenRate(residuals, chosen, best.View, turns)
 				return best, true
 			}
 		}
 	}
-	return best, best.Odds >= believedOdds
+	if believed = best.Odds >= believedOdds; believed {
+		best.Rate = s.sharpenRate(residuals, chosen, best.View, turns)
+	}
+	return best, believed
+}
+
+// sharpenRate returns the symbols a frame, near so many turns, at which the pilot is strongest.
+// Footage that pans puts its noise on each wave at another rate, so the weighted waves give the
+// rate where their plain sum, which a clock is fitted to, does not.
+func (s *Searcher) sharpenRate(residuals dsp.Matrix, f fitter, v video.View, turns float64) (rate float64) {
+	const reach = 0.008 // turns a frame: more than the step between even rates
+	r, most := evenRates(turns-reach, turns+reach), 0.0
+	s.turn(residuals, r)
+	for i := range r {
+		at := s.fieldAt(s.turned, i)
+		f.field.re, f.field.im = at.re, at.im
+		if strength := fitOf(v, f.amplitudes(v), f.waves).strength; strength > most {
+			rate, most = r[i].turns*video.PilotPeriod, strength
+		}
+	}
+	return rate
 }
 
 // turn sums the frames at each rate.
@@ -126,15 +152,14 @@ func (s *Searcher) fieldAt(m dsp.Matrix, i int) field {
 	return field{re: shape(m.Row(2 * i)), im: shape(m.Row(2*i + 1))}
 }
 
-// confirm returns the candidate whose phases agree best, and its odds. It is refined if
+// confirm returns the candidate whose phases agree best, its fitter and its odds. It is refined if
 // that may lift it above toBeat.
-func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (best fit, odds float64) {
+func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (best fit, chosen fitter, odds float64) {
 	// Only the first few are sought at every translation, and backwards.
 	const few, backwardsPrior = 6, -2
-	var chosen fitter
 	odds = math.Inf(-1)
 	for rank, c := range candidates {
-		f := fitter{demodulator: s.demodulator, field: s.fieldAt(s.turned, c.rate), waves: s.signals.Pilot[:]}
+		f := fitter{demodulator: s.demodulator, field: s.fieldAt(s.turned, c.rate), rate: c.rate, waves: s.signals.Pilot[:]}
 		amplitudes := f.whiten(c.view, s.spectrum.noiseAt(&s.signals.Pilot, c.view, c.rate))
 		try := func(view video.View, reach, prior float64) {
 			located, shiftPrior := s.demodulator.locate(view, amplitudes, f.waves, reach)
@@ -156,10 +181,10 @@ func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (be
 		try(c.view.After(video.View{XX: -1, YY: -1}), maxShift, c.prior+backwardsPrior)
 	}
 	if odds < promisingOdds || odds < toBeat/2 {
-		return best, odds
+		return best, chosen, odds
 	}
 	// Refining gains about this many nats on noise.
 	const overfit = 1.5
 	refined := chosen.refine(best.view)
-	return refined, odds + max(0, refined.strength-best.strength-overfit)
+	return refined, chosen, odds + max(0, refined.strength-best.strength-overfit)
 }

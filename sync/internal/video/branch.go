@@ -15,6 +15,7 @@ import (
 type branch struct {
 	view         carrier.View
 	tried        float64 // the views that this one was picked from
+	pilotRate    float64 // the symbols a frame that the search for it saw, or 0
 	correlator   *carrier.Correlator
 	correlations []carrier.Correlation
 	first        int // the frame of correlations[0]
@@ -26,7 +27,7 @@ type branch struct {
 // newBranch returns a branch that has caught up with the stored residuals.
 func (v *receiver) newBranch(f geometry.Found) *branch {
 	h := &v.history
-	t := &branch{view: f.View, tried: f.Tried, correlator: carrier.NewCorrelator(v.signals, v.grid, f.View), first: h.firstResidual()}
+	t := &branch{view: f.View, tried: f.Tried, pilotRate: f.Rate, correlator: carrier.NewCorrelator(v.signals, v.grid, f.View), first: h.firstResidual()}
 	for r := range h.stored {
 		t.add(dsp.Matrix{Rows: v.grid.Rows, Cols: v.grid.Cols, Stride: v.grid.Cols, Data: h.residuals.Row(r)})
 	}

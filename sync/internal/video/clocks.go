@@ -72,7 +72,8 @@ func bestOfEachHold(clocks []clock.Clock) (best []clock.Clock) {
 	return best
 }
 
-// convertedClocks returns exact ones near a steady clock that the pilot has locked on, and then
+// convertedClocks returns exact ones near a steady clock that the pilot has locked on, those
+// at the rate that the search for geometry saw, and then
 // those of a standard frame rate that was converted to the clip's, if they show the symbols
 // about as well as the likeliest clock does. These need no pilot, which blended frames confuse.
 func (v *receiver) convertedClocks(r reading) []clock.Clock {
@@ -82,6 +83,7 @@ func (v *receiver) convertedClocks(r reading) []clock.Clock {
 	if at := slices.IndexFunc(r.clocks[:r.locked], func(c clock.Clock) bool { return c.Rate > 0 }); at >= 0 {
 		exact = r.pilot.Ratios(r.clocks[at], strength)
 	}
+	exact = append(exact, r.pilot.Phases(r.branch.pilotRate, strength)...)
 	toBeat := strength(r.clocks[0].Symbols)
 	if toBeat < present || len(correlations) > keptResiduals {
 		return exact

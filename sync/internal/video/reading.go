@@ -146,7 +146,7 @@ func (v *receiver) bestReading(r reading, dear bool) reading {
 			best = r
 		}
 	}
-	if !dear && r.locked == 0 {
+	if !dear && r.locked == 0 && r.branch.pilotRate == 0 {
 		try(r.clocks[0], verdict.Thorough)
 		return best
 	}

@@ -1,6 +1,7 @@
 package video
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -113,24 +114,43 @@ func (v *receiver) searchViews(frames span, long bool) {
 		found, believed := v.geometry.Search(v.history.residualsOf(gap), v.places == 1 && (v.searches == 2 || long || v.finished))
 		// Noise reaches these odds now and then, but a reading costs far less than the search did.
 		const worthReading = 0
-		if found.Odds < worthReading || slices.ContainsFunc(v.branches, func(t *branch) bool { return v.sameView(t.view, found.View) }) {
+		if found.Odds < worthReading {
 			continue
 		}
-		t := v.newBranch(found)
-		if believed {
+		t, fresh := v.branchFor(found, gap.length())
+		if t == nil {
+			continue
+		}
+		if fresh && believed {
 			v.keep(t)
 		}
 		// Take in the neighbours too: a stretch may begin before the gap does.
 		if !v.read(t, span{max(gap.first-overlap, t.first), min(gap.end+overlap, v.history.end)}) {
 			continue
 		}
-		if !believed {
+		if fresh && !believed {
 			v.keep(t)
 		}
 		if !slices.Contains(v.history.gaps(gap, 1), gap) {
 			v.searchViews(gap, false)
 		}
 	}
+}
+
+// branchFor returns a fresh branch for what a search of so many frames found, or the one that
+// has its view already. That is nil unless the search saw the pilot at a new rate.
+func (v *receiver) branchFor(found geometry.Found, frames int) (t *branch, fresh bool) {
+	at := slices.IndexFunc(v.branches, func(t *branch) bool { return v.sameView(t.view, found.View) })
+	if at < 0 {
+		return v.newBranch(found), true
+	}
+	const slight = 0.25 // symbols in all
+	t = v.branches[at]
+	if found.Rate == 0 || math.Abs(found.Rate-cmp.Or(t.pilotRate, 1))*float64(frames) < slight {
+		return nil, false
+	}
+	t.pilotRate = found.Rate
+	return t, false
 }
 
 // keep adds a branch, in place of the stalest if there are too many. The view of
