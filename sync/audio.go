@@ -41,5 +41,5 @@ func (a *Audio) Finish() []Find {
 	if a.searcher == nil {
 		return nil
 	}
-	return a.searcher.Finish()
+	return publish(a.searcher.Finish())
 }

@@ -1,12 +1,30 @@
 package sync
 
-import "github.com/cyclemark/cyclemark/sync/internal/timeline"
+import (
+	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/sync/internal/timeline"
+)
 
-// Find is one marked stretch of a stream. It has the Payload; Start and End, in
-// seconds of the clip; the place in the source, as Symbol and as SourceStart
-// modulo SourcePeriod; LogFalseAlarm; the count of Symbols and of Errors among
-// them; and the Edit. They mean what the fields of extract.Mark do.
-type Find = timeline.Find
+// Find is one marked stretch of a stream. Its fields mean what those of extract.Mark do.
+//
+// It and Edit are types of their own, not aliases, since they are part of a release.
+type Find struct {
+	Payload    mark.Payload
+	Start, End float64 // seconds in the clip
+	Symbol     int     // the source's symbol at Start
+	// SourceStart is the time in the source at Start, modulo SourcePeriod.
+	SourceStart, SourcePeriod float64
+	LogFalseAlarm             float64
+	Symbols, Errors           int
+	Edit                      Edit
+}
+
+func publish(finds []timeline.Find) (public []Find) {
+	for _, f := range finds {
+		public = append(public, Find{f.Payload, f.Start, f.End, f.Symbol, f.SourceStart, f.SourcePeriod, f.LogFalseAlarm, f.Symbols, f.Errors, Edit(f.Edit)})
+	}
+	return public
+}
 
 // Edit says what was done to a clip, and its String method says it in words. A
 // zero field means no such change.
@@ -22,4 +40,8 @@ type Find = timeline.Find
 //	Inverted    bool     the polarity of one of two channels was inverted
 //	FrameRate   float64  the clip's, where frames were repeated or dropped to reach it
 //	LostFrames  int      frames that are missing at irregular places
-type Edit = timeline.Edit
+type Edit timeline.Edit
+
+// String describes the edit in words, such as "mirrored, cropped to 70%". It is
+// empty for an untouched clip.
+func (e Edit) String() string { return timeline.Edit(e).String() }

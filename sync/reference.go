@@ -52,7 +52,7 @@ func (r Reference) Read(ctx context.Context, leak *media.File, stream media.Stre
 	result, err := reference.Read(ctx, judge, leak, stream, r.Original, reference.Options{
 		All: r.Options.All, Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near,
 	})
-	return Comparison(result), err
+	return Comparison{publish(result.Finds), result.Matched, result.OriginalMarked, result.WithoutOpenCV, result.Skipped}, err
 }
 
 // ReadStill seeks a still picture in the original, and reports whether it is there.

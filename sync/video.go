@@ -39,5 +39,5 @@ func (v *Video) Finish() []Find {
 	if v.searcher == nil {
 		return nil
 	}
-	return v.searcher.Finish()
+	return publish(v.searcher.Finish())
 }

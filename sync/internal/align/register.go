@@ -29,6 +29,7 @@ type registration struct {
 	frames, excerpt []Frame
 	rate            float64 // the excerpt's frames a second
 	direction       float64 // −1 if the leak plays backwards
+	inStep          bool    // frames lie exactly where they are expected
 	// Frame i of the excerpt is described in entry i modulo the size.
 	cache [16]struct {
 		frame int // plus 1
@@ -102,7 +103,7 @@ func (t *registration) likelierDirection(from int, start Placement) float64 {
 
 // follow places the frames after or before the one that is placed at start.
 func (t *registration) follow(from int, start Placement, step int) []Placement {
-	const lost, patience = 0.42, 1.5 // a correlation, and seconds: a fade through black is bridged
+	const patience = 1.5 // seconds: a fade through black is bridged
 	var placed []Placement
 	good, last, lastTime, speed := 0, start, t.frames[from].Time, t.direction
 	for i := from + step; i >= 0 && i < len(t.frames) && math.Abs(t.frames[i].Time-lastTime) < patience; i += step {
@@ -127,6 +128,9 @@ func (t *registration) follow(from int, start Placement, step int) []Placement {
 	return placed[:good]
 }
 
+// lost is a correlation below which a frame is not placed.
+const lost = 0.42
+
 // reach is how many frames from where it is expected a frame is sought.
 const reach = 3
 
@@ -137,6 +141,9 @@ func (t *registration) place(h Homography, expected float64) Placement {
 		around, span := int(math.Round(expected)), reach
 		if level == gridLevel {
 			around, span = int(math.Round(p.Position)), 1
+		}
+		if t.inStep {
+			span = 0
 		}
 		first, last := max(around-span, 0), min(around+span, len(t.excerpt)-1)
 		var originals []dsp.Matrix

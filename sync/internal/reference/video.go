@@ -35,7 +35,8 @@ type videoReader struct {
 	numbers        frameNumbers
 
 	window  []align.Frame
-	windows int // so far, this one included
+	windows int     // so far, this one included
+	offset  float64 // from the leak's times to the original's, if it is whole
 	// latest is the run that reached the end of the window before.
 	latest run
 }
@@ -77,13 +78,18 @@ func (c *reader) readVideo(ctx context.Context) error {
 	return v.readWindow(ctx)
 }
 
-// readWindow finds the window in the original, cheapest first: where the last
-// one ended, anywhere, and anywhere under the view that the pilot shows.
+// readWindow finds the window in the original, cheapest first: at its own time, where
+// the last one ended, anywhere, and anywhere under the view that the pilot shows.
 func (v *videoReader) readWindow(ctx context.Context) error {
 	before := v.latest
 	v.latest, v.windows = run{}, v.windows+1
 	if len(v.window) < fewestFrames {
 		return nil
+	}
+	if v.seemsWhole() {
+		if fits, err := v.readInStep(ctx, before); fits || err != nil {
+			return err
+		}
 	}
 	if len(before.frames) > 0 {
 		from := before.frames[len(before.frames)-1].moment
@@ -140,14 +146,19 @@ func (v *videoReader) readPart(ctx context.Context, part interval, before run) (
 			}
 			correlation[registered.First+i] = max(correlation[registered.First+i], p.Correlation, math.SmallestNonzeroFloat64)
 		}
-		r := v.score(registered, excerpt, before)
-		v.readRun(r)
-		v.tallyRun(r, len(registered.Placements))
-		if registered.First+len(registered.Placements) == len(v.window) {
-			v.latest = r
-		}
+		v.read(registered, excerpt, before)
 	}
 	return placed, nil
+}
+
+// read subtracts the original from registered frames, and reads them blind and by the list.
+func (v *videoReader) read(registered align.Run, excerpt []align.Frame, before run) {
+	r := v.score(registered, excerpt, before)
+	v.readRun(r)
+	v.tallyRun(r, len(registered.Placements))
+	if registered.First+len(registered.Placements) == len(v.window) {
+		v.latest = r
+	}
 }
 
 func (v *videoReader) locate(ctx context.Context, part interval, before run) ([]align.Anchor, error) {
@@ -167,14 +178,17 @@ func (v *videoReader) locate(ctx context.Context, part interval, before run) ([]
 }
 
 // loadExcerpt returns the frames of the original that the window may show.
-func (v *videoReader) loadExcerpt(ctx context.Context, anchor align.Anchor) (excerpt []align.Frame, err error) {
+func (v *videoReader) loadExcerpt(ctx context.Context, anchor align.Anchor) ([]align.Frame, error) {
 	const fastest, slack = 2, 1 // a speed, and seconds
 	since := func(frame int) float64 { return math.Abs(v.window[frame].Time - v.window[anchor.Frame].Time) }
 	// The window's other end lies on this side if it plays backwards.
 	reach := func(end, other int) float64 {
 		return min(max(fastest*since(end), since(other))+slack, excerptFrames/2/v.rate)
 	}
-	part := interval{anchor.Time - reach(0, len(v.window)-1), anchor.Time + reach(len(v.window)-1, 0)}
+	return v.load(ctx, interval{anchor.Time - reach(0, len(v.window)-1), anchor.Time + reach(len(v.window)-1, 0)})
+}
+
+func (v *videoReader) load(ctx context.Context, part interval) (excerpt []align.Frame, err error) {
 	err = v.original.frames(ctx, part, nil, func(f media.Frame) (bool, error) {
 		excerpt = append(excerpt, v.aligner.KeepOriginal(f))
 		return len(excerpt) == excerptFrames, nil

@@ -1,0 +1,49 @@
+package reference
+
+import (
+	"context"
+	"math"
+
+	"github.com/cyclemark/cyclemark/media"
+)
+
+// seemsWhole reports whether the leak has the original's length and frame rate, as a
+// copy has that was only encoded again.
+func (v *videoReader) seemsWhole() bool {
+	leak, original := v.leak.stream, v.original.stream
+	length := func(s source) float64 {
+		if s.stream.Duration > 0 {
+			return s.stream.Duration
+		}
+		return s.file.Duration
+	}
+	return math.Abs(leak.Picture.FrameRate/original.Picture.FrameRate-1) < 1e-3 &&
+		length(v.leak) > 0 && math.Abs(length(v.leak)-length(v.original))*v.rate < 1.5
+}
+
+// readInStep reads the window as the same frames of the original, if they fit.
+func (v *videoReader) readInStep(ctx context.Context, before run) (fits bool, err error) {
+	const slack = 0.5 // seconds
+	if v.windows == 1 {
+		err = v.original.frames(ctx, interval{}, nil, func(f media.Frame) (bool, error) {
+			v.offset = f.Time - v.window[0].Time
+			return true, nil
+		})
+		if err != nil {
+			return false, err
+		}
+	}
+	part := interval{v.window[0].Time + v.offset - slack, v.window[len(v.window)-1].Time + v.offset + slack}
+	anchors, err := v.locate(ctx, part, before)
+	if err != nil || len(anchors) == 0 {
+		return false, err
+	}
+	excerpt, err := v.load(ctx, part)
+	registered := v.aligner.RegisterInStep(v.window, excerpt, v.rate, v.offset, anchors)
+	if err != nil || len(registered.Placements) == 0 {
+		return false, err
+	}
+	v.searched(true)
+	v.read(registered, excerpt, before)
+	return true, nil
+}
