@@ -127,3 +127,19 @@ func TestInnocentsOnRealLeaks(t *testing.T) {
 		})
 	}
 }
+
+// Each frame of the original comes four times, so only its time tells which one a leak shows.
+func TestHeavyCompressionOfFootageThatRepeats(t *testing.T) {
+	a := newArchive(t)
+	film := a.convert(a.film(), "-vf trim=end_frame=50,split[a][b];[b]reverse[c];[a][c]concat,loop=1:100,setpts=N/30/TB -preset ultrafast -qp 0", "loop.mp4")
+	leak := a.convert(a.copyFor(film, "a1", 1), "-preset veryfast -crf 33", "leak.mp4")
+	o := extract.Options{Reference: film, Candidates: listOf(100, "a1")}
+	r := must(extract.File(t.Context(), leak, a.key, o))
+	if len(r.Marks) != 1 {
+		t.Fatalf("got %+v, with %.0f nats", r.Marks, r.Evidence[0])
+	}
+	if m := r.Marks[0]; m.Payload != o.Candidates[0] || !m.Referenced || m.Edit != (extract.Edit{}) || math.Abs(m.SourceStart-m.Start) > 0.01 {
+		t.Errorf("got %+v, want a1 in its own place, by the original", m)
+	}
+	t.Logf("%.0f nats", r.Evidence[0])
+}
