@@ -189,7 +189,7 @@ func (f festival) leaks(t *testing.T) {
 	for _, c := range []struct {
 		name          string
 		guilty, named int
-	}{{"download", 1, 1}, {"spliced.mkv", 2, 1}, {"averaged.mkv", 3, 1}} {
+	}{{"download", 1, 1}, {"spliced.mkv", 2, 1}, {"averaged.mkv", 3, 0}} { // three share so much that 36 s name them only for most draws of IDs
 		trace := f.trace(t, f.viewers[:c.guilty], c.name)
 		var page strings.Builder
 		if must(t, trace.WriteReport(t.Context(), &page)); strings.Count(page.String(), "data:image/jpeg") != 2*len(trace.Recipients) {
@@ -198,7 +198,7 @@ func (f festival) leaks(t *testing.T) {
 		test := trace.done.Tests[0]
 		evidence := f.stream.Sequences(f.home.Key).Weigh(innocents, test.Segments)
 		t.Logf("%s: %d segments; the first three have %.1f, and the highest innocent %.1f", c.name, len(test.Segments), test.Evidence[:3], slices.Max(evidence))
-		if len(trace.Recipients) < c.named || len(test.Segments) < filmSeconds/2 {
+		if len(trace.Recipients) < c.named || test.Evidence[0] < 10 || len(test.Segments) < filmSeconds/2 {
 			t.Errorf("%s names %d", c.name, len(trace.Recipients))
 		}
 		// Markov's inequality bounds the expected count, which chance may exceed a little.
