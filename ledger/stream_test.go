@@ -37,7 +37,8 @@ func TestStream(t *testing.T) {
 	f := festival{studio: newStudio(t)}
 	f.ffmpeg(t, "-i landscape.mp4 -stream_loop 1 -i music.mp3 -map 0:v -map 1 -vf setpts=%d/8*PTS,framerate=%d:scene=100,tpad=stop=9:stop_mode=clone,scale=256:144 "+
 		"-ac 1 -t %[1]d -preset ultrafast -crf 12 -c:a flac film.mkv", filmSeconds, filmRate)
-	f.viewers = f.issue(t, "film.mkv", 50, IssueOptions{Stream: true, Preset: "veryfast"})
+	// At 144 lines the default strength leaves some segments unread, and which ones varies with the random IDs.
+	f.viewers = f.issue(t, "film.mkv", 50, IssueOptions{Stream: true, Preset: "veryfast", Strength: 2})
 	var err error
 	f.stream, err = jobs.LoadStream(t.Context(), f.home.Store.Queries, 1)
 	must(t, err)

@@ -62,7 +62,8 @@ func (r *reading) judgeViewers(ctx context.Context, shown []extract.Mark) error 
 // shortfall estimates the further seconds of leak that would name its viewer, if the
 // best viewer's evidence went on growing as it has.
 func shortfall(segments []variants.Segment, best, threshold float64) float64 {
-	const least, margin = 2, 1.15 // a piece loses part of a segment at each end
+	// A piece loses a part of a segment at each end, and some segments are misread.
+	const ends, margin = 2, 1.25
 	seconds := map[media.Kind]float64{}
 	for _, s := range segments {
 		seconds[s.Kind] += s.Seconds
@@ -72,7 +73,7 @@ func shortfall(segments []variants.Segment, best, threshold float64) float64 {
 	if length := max(seconds[media.Video], seconds[media.Audio]); length > 3 {
 		perSecond = max((best+variants.Overhead)/length, perSecond/8)
 	}
-	return math.Ceil(max(margin*(threshold-best)/perSecond, least))
+	return math.Ceil(margin*(threshold-best)/perSecond + ends)
 }
 
 // stretches joins the marks of variants that run on from each other.

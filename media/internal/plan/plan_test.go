@@ -41,7 +41,7 @@ func TestAuditNamesEachDifference(t *testing.T) {
 		return "-i " + path + " "
 	}
 	const inputs = "-f lavfi -i testsrc2=s=96x64:r=25:d=1,noise=c0s=30:c0f=t -f lavfi -i sine=r=48000:d=1 "
-	source := generate(t, "a.mkv", inputs+chapters(3)+"-c:a ac3 -dialnorm -24 -level 3 -g 10 -b:v 100k -maxrate 100k -bufsize 20k -x264-params frame-packing=3 "+
+	source := generate(t, "a.mkv", inputs+chapters(3)+"-c:a ac3 -dialnorm -24 -level 3 -g 10 -b:v 100k -maxrate 100k -bufsize 60k -threads 1 -x264-params frame-packing=3 "+
 		"-chroma_sample_location topleft -metadata title=One -metadata artist=Somebody -disposition:a comment")
 	other := generate(t, "b.mkv", inputs+chapters(6)+"-c:a ac3 -ac 2 -level 4 -profile:v main -g 12 -crf 10 -chroma_sample_location center -metadata title=Two")
 	p, err := New(t.Context(), Request{Source: source, Changed: source.Streams, Path: other.Path, Name: other.Path})
