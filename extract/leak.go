@@ -86,7 +86,7 @@ func (l *leak) read(ctx context.Context, in input) error {
 	}
 	defer file.Close() //nolint:errcheck // it was only read
 	p := &part{leak: l, name: file.Name, file: file, tallies: map[string]*sync.Tally{}, offsets: map[string]float64{}}
-	if p.streams, err = choose(file, l.Options.Streams); err != nil {
+	if p.streams, err = choose(file, l.Streams); err != nil {
 		return err
 	}
 	for _, stream := range p.streams {
@@ -116,7 +116,7 @@ func (l *leak) result(weigh, several bool) (r Result) {
 			blind, referenced := p.tallies[stream.Name].Finds()
 			p.add(marksOf(blind, stream.Name, p.offsets[stream.Name]), func(m *Mark) { m.Listed = true })
 			p.add(marksOf(referenced, stream.Name, 0), func(m *Mark) { m.Listed, m.Referenced = true, true })
-			if !slices.Contains(r.Streams, stream.Name) && slices.Contains(p.Result.Streams, stream.Name) {
+			if !slices.Contains(r.Streams, stream.Name) && slices.Contains(p.Streams, stream.Name) {
 				r.Streams = append(r.Streams, stream.Name)
 			}
 		}

@@ -13,7 +13,7 @@ func (p *part) add(marks []Mark, note func(*Mark)) {
 			p.Marks = append(p.Marks, m)
 		}
 	}
-	streams := p.Result.Streams
+	streams := p.Streams
 	slices.SortStableFunc(p.Marks, func(a, b Mark) int {
 		return cmp.Or(slices.Index(streams, a.Stream)-slices.Index(streams, b.Stream), cmp.Compare(a.Start, b.Start))
 	})

@@ -226,7 +226,7 @@ func (r *round) weigh(free, known []choice) (evidence float64, shown []choice) {
 	var chosen []choice
 	for _, next := range free {
 		if next.evidence > each && !slices.ContainsFunc(chosen, next.overlaps) {
-			next.fit.penalty += each
+			next.penalty += each
 			chosen = append(chosen, next)
 		}
 	}
@@ -282,6 +282,6 @@ func (c choice) overlaps(other choice) bool {
 }
 
 func (c choice) seconds() (start, end float64) {
-	row := (c.piece.end - c.piece.start) / float64(len(c.soft))
-	return c.piece.start + row*float64(c.rows.first), c.piece.start + row*float64(c.rows.end)
+	row := (c.end - c.start) / float64(len(c.soft))
+	return c.start + row*float64(c.rows.first), c.start + row*float64(c.rows.end)
 }

@@ -131,7 +131,8 @@ func (t *Tally) Add(in Piece) {
 	// The pieces of the sum must not be chosen by the candidates' evidence.
 	p.placed = p.placed && t.rows <= maxTallyRows/2
 	t.pieces = append(t.pieces, p)
-	for t.rows > maxTallyRows && t.dropWeakest() {
+	for dropped := true; dropped && t.rows > maxTallyRows; {
+		dropped = t.dropWeakest()
 	}
 }
 

@@ -142,7 +142,9 @@ func TestMarkKeepsToItsBudget(t *testing.T) {
 	busy := func(int, int) float64 { return 60 + 120*r.Float64() }
 	// Blocks of 12 pixels have their contrast in the mark's band.
 	blocks := func(frame int) func(x, y int) float64 {
-		return func(x, y int) float64 { return 60 + 120*rand.New(rand.NewPCG(uint64(frame), uint64(x/12*99+y/12))).Float64() }
+		return func(x, y int) float64 {
+			return 60 + 120*rand.New(rand.NewPCG(uint64(frame), uint64(x/12*99+y/12))).Float64()
+		}
 	}
 	power := func(o Options, frames ...int) (last float64) {
 		e := newEmbedder(t, p, o)
