@@ -91,15 +91,15 @@ func (s *search) exactGraph(ctx context.Context, group []*isometry) *graph {
 // tryGroup looks briefly at one group's orbits, and for longer if they come near
 // the best code. Large graphs are put off until the turns are long.
 func (s *search) tryGroup(ctx context.Context, turn int) {
-	const glance, stare = 100, 2000 // moves without improvement
+	const shortRun, longRun = 100, 2000 // moves without improvement
 	g := s.graph(ctx, s.newGroup(), s.allowed, min(maxGraphWork, max(turn/16, 4<<s.n)))
 	if g == nil {
 		return
 	}
 	t, goal := newTabu(g, s.random), s.goal()*s.classSize
-	t.run(ctx, glance, goal)
+	t.run(ctx, shortRun, goal)
 	if 10*t.bestWeight >= 9*len(s.best.Words)*s.classSize {
-		t.run(ctx, int32(min(stare, 4*len(g.orbits))), goal)
+		t.run(ctx, int32(min(longRun, 4*len(g.orbits))), goal)
 	}
 	s.work += t.work
 	s.offer(g.words(t.best))

@@ -48,9 +48,9 @@ func (m *Masters) Check(ctx context.Context, t store.Title) error {
 	return nil
 }
 
-// Glance is Check, but believes a size and a time that are as they were recorded.
+// QuickCheck is Check, but believes a size and a time that are as they were recorded.
 // That will do for reading, where a wrong master can only fail to help.
-func (m *Masters) Glance(ctx context.Context, t store.Title) error {
+func (m *Masters) QuickCheck(ctx context.Context, t store.Title) error {
 	if info, err := disk.Regular(t.Path); err == nil && info.Size() == t.Size && info.ModTime().UnixNano() == t.Modified {
 		return nil
 	}
@@ -80,7 +80,7 @@ func (m *Masters) Index(ctx context.Context, s *store.Store, t store.Title) (*in
 	if stored, err := index.Parse(data); err == nil {
 		return stored, nil
 	}
-	if err := m.Glance(ctx, t); err != nil {
+	if err := m.QuickCheck(ctx, t); err != nil {
 		return nil, err
 	}
 	built, err := index.Build(ctx, t.Path)

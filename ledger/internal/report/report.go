@@ -114,7 +114,7 @@ func (p *page) addRecipient(ctx context.Context, n trace.Named) error {
 		}
 	}
 	master := n.Title.Path
-	if p.Masters.Glance(ctx, n.Title) != nil {
+	if p.Masters.QuickCheck(ctx, n.Title) != nil {
 		master = ""
 	}
 	r.Pictures = compare(ctx, p.Files[0], master, n.Marks)

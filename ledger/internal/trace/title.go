@@ -96,7 +96,7 @@ func (r *reading) prepare(ctx context.Context) (err error) {
 			r.share /= 2
 		}
 	}
-	if err := r.Masters.Glance(ctx, r.title); err != nil {
+	if err := r.Masters.QuickCheck(ctx, r.title); err != nil {
 		r.remarks = append(r.remarks, err.Error()+"; the leak was read without it, and --master FILE tells its new place")
 	} else {
 		r.options.Reference = r.title.Path
