@@ -4,16 +4,12 @@ import (
 	"context"
 
 	"github.com/cyclemark/cyclemark/internal/carrier/audio"
-	"github.com/cyclemark/cyclemark/media"
 )
 
 // readNear seeks the window around the given times, and reports whether most of it was there.
 func (v *videoReader) readNear(ctx context.Context) (found bool, err error) {
-	if len(v.Near) > 0 { // frames are numbered from the first
-		err = v.original.frames(ctx, interval{}, nil, func(f media.Frame) (bool, error) {
-			v.numbers.note(f.Time)
-			return true, nil
-		})
+	if len(v.Near) > 0 {
+		err = v.numbers.begin(ctx, v.original)
 	}
 	length := v.window[len(v.window)-1].Time - v.window[0].Time
 	for _, part := range around(v.Near, 1.3*length+nearSeconds) {

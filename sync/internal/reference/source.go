@@ -69,6 +69,17 @@ func (n *frameNumbers) note(time float64) {
 	}
 }
 
+// begin notes the first frame, which the numbers count from, unless it is known.
+func (n *frameNumbers) begin(ctx context.Context, original source) error {
+	if len(n.times) > 0 {
+		return nil
+	}
+	return original.frames(ctx, interval{}, nil, func(f media.Frame) (bool, error) {
+		n.note(f.Time)
+		return true, nil
+	})
+}
+
 func (n *frameNumbers) at(time float64) int {
 	const rounding = 1e-3 // seconds
 	if len(n.times) == 0 {

@@ -81,10 +81,7 @@ func (s stillReader) findNear(ctx context.Context) (frames []shownFrame, err err
 		return nil, nil
 	}
 	numbers := frameNumbers{rate: s.original.stream.Picture.FrameRate}
-	err = s.original.frames(ctx, interval{}, nil, func(f media.Frame) (bool, error) {
-		numbers.note(f.Time)
-		return true, nil
-	})
+	err = numbers.begin(ctx, s.original)
 	search, even := align.NewStill(s.original.stream.Picture, s.shown, s.luma), true
 	for _, part := range around(s.Near, nearSeconds) {
 		if err != nil {

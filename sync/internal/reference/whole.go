@@ -3,8 +3,6 @@ package reference
 import (
 	"context"
 	"math"
-
-	"github.com/cyclemark/cyclemark/media"
 )
 
 // seemsWhole reports whether the leak has the original's length and frame rate, as a
@@ -25,13 +23,10 @@ func (v *videoReader) seemsWhole() bool {
 func (v *videoReader) readInStep(ctx context.Context, before run) (fits bool, err error) {
 	const slack = 0.5 // seconds
 	if v.windows == 1 {
-		err = v.original.frames(ctx, interval{}, nil, func(f media.Frame) (bool, error) {
-			v.offset = f.Time - v.window[0].Time
-			return true, nil
-		})
-		if err != nil {
+		if err := v.numbers.begin(ctx, v.original); err != nil || len(v.numbers.times) == 0 {
 			return false, err
 		}
+		v.offset = v.numbers.times[0] - v.window[0].Time
 	}
 	part := interval{v.window[0].Time + v.offset - slack, v.window[len(v.window)-1].Time + v.offset + slack}
 	anchors, err := v.locate(ctx, part, before)
