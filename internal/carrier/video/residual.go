@@ -15,14 +15,17 @@ type Canceller struct {
 	masking              *Masking
 	weight               dsp.Matrix // of the latest picture
 	started              bool
+	pictures             int     // that moving is the mean of
+	moving               float32 // the share of the picture that has lately changed
 	pending, done        dsp.Matrix
 	power, back, scratch dsp.Matrix
 }
 
-// varianceFloor, in squared grey levels, is about the mark's own power. An
-// encoder leaves still areas unchanged, and so without the mark; a lower floor
-// would take them for the cleanest places.
-const varianceFloor = 0.5
+// The floor under the variance, in squared grey levels, is about the mark's own power. An
+// encoder leaves some areas unchanged, and so without the mark; a lower floor would take
+// them for the cleanest places. Footage that moves has a stronger mark, so the floor rises
+// with the share that moves. On 14 clips at CRF 28 to 40 that gained 4%, and 20% on the fastest.
+const stillFloor, movingFloor = 0.3, 6
 
 // NewCanceller returns a Canceller for pictures on the grid.
 func NewCanceller(g Grid) *Canceller {
@@ -75,6 +78,14 @@ func (c *Canceller) whiten(m dsp.Matrix) {
 	dsp.Blur(c.power, c.scratch, 1)
 	dsp.Mul(power, power, power)
 	dsp.Blur(c.power, c.scratch, 3)
-	dsp.Affine(power, power, 1, varianceFloor)
+	// A running mean of power/(power + 1), over more frames than lie between two P-frames.
+	const frames = 7
+	root := c.scratch.Data
+	dsp.Affine(root, power, 1, 1)
+	dsp.Div(root, power, root)
+	dsp.Sqrt(root, root)
+	c.pictures = min(c.pictures+1, frames)
+	c.moving += (dsp.Dot(root, root)/float32(len(root)) - c.moving) / float32(c.pictures)
+	dsp.Affine(power, power, 1, stillFloor+movingFloor*c.moving)
 	dsp.Div(m.Data, m.Data, power)
 }
