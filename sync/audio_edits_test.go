@@ -175,6 +175,19 @@ func TestAudioJoinsPhrasesThatAreEachTooShort(t *testing.T) {
 			t.Errorf("got %+v, want %.3f s skipped before it", f, want)
 		}
 	}
+	reported := 0
+	for i, f := range finds[1:] {
+		if f.Edit.Skipped == 0 {
+			continue
+		}
+		reported++
+		if want := f.SourceStart - f.Start - finds[i].SourceStart + finds[i].Start; math.Abs(f.Edit.Skipped-want) > 0.25 {
+			t.Errorf("at %.1f s the report says %q, want %.1f s", f.Start, f.Edit, want)
+		}
+	}
+	if reported < len(finds)/3 {
+		t.Errorf("%d of %d stretches say that a pause was skipped", reported, len(finds))
+	}
 }
 
 func TestAudioSparsePercussionOfEightBits(t *testing.T) {

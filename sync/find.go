@@ -40,6 +40,7 @@ func publish(finds []timeline.Find) (public []Find) {
 //	Inverted    bool     the polarity of one of two channels was inverted
 //	FrameRate   float64  the clip's, where frames were repeated or dropped to reach it
 //	LostFrames  int      frames that are missing at irregular places
+//	Skipped     float64  seconds of the source that are missing just before the stretch
 type Edit timeline.Edit
 
 // String describes the edit in words, such as "mirrored, cropped to 70%". It is

@@ -81,7 +81,7 @@ func stretches(marks []extract.Mark) (joined []extract.Mark) {
 	const slip, slipShare, gap = 0.5, 0.02, 10 // seconds
 	for _, m := range marks {
 		at := slices.IndexFunc(joined, func(j extract.Mark) bool {
-			later, pace := m.Start-j.Start, cmp.Or(j.Edit.Speed, j.Edit.Tempo, 1)
+			later, pace := m.Start-j.Start, cmp.Or(j.Edit.Speed, 1)*cmp.Or(j.Edit.Tempo, 1)
 			return j.File == m.File && j.Stream == m.Stream && m.Start < j.End+gap &&
 				math.Abs(m.SourceStart-j.SourceStart-later*pace) < slip+slipShare*math.Abs(later)
 		})

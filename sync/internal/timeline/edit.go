@@ -37,6 +37,9 @@ type Edit struct {
 	FrameRate float64 `json:"frame_rate,omitempty"`
 	// LostFrames counts frames that are missing at irregular places.
 	LostFrames int `json:"lost_frames,omitempty"`
+	// Skipped is the seconds of the source that are missing between the stretch before
+	// and this one, as where a player skips a pause.
+	Skipped float64 `json:"skipped,omitempty"`
 }
 
 // String describes the edit in words, such as "mirrored, cropped to 70%". It is
@@ -79,6 +82,7 @@ func (e Edit) String() string {
 	say(e.FrameRate != 0, "converted to %.4g frames a second", e.FrameRate)
 	say(e.LostFrames == 1, "%.0f frame lost", 1)
 	say(e.LostFrames > 1, "%.0f frames lost", float64(e.LostFrames))
+	say(e.Skipped > 0, "%.1f s skipped before it", e.Skipped)
 	return strings.Join(parts, ", ")
 }
 

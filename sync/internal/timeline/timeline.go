@@ -142,10 +142,32 @@ func (t *Timeline) Finds() []Find {
 		}
 	}
 	var finds []Find
-	for _, s := range joined {
+	for i, s := range joined {
+		if i > 0 {
+			s.whole.Edit.Skipped = joined[i-1].latest.skippedUntil(s.whole, t.period)
+		}
 		finds = append(finds, s.whole.fromSourceOpening())
 	}
 	return finds
+}
+
+// skippedUntil returns the seconds of the source that were left out between f and the
+// find that follows it at once, or 0. It counts symbols, since the times in a source
+// whose frame rate varies are estimates.
+func (f Find) skippedUntil(next Find, period int) float64 {
+	// In seconds. After a longer gap, the next stretch is another excerpt.
+	const longestUnread, longestSkip = 1, 10
+	unread := next.Start - f.End
+	if next.Payload != f.Payload || math.Abs(unread) > longestUnread || f.Edit.pace() != 1 || next.Edit.pace() != 1 || f.Edit.LostFrames > 0 {
+		return 0
+	}
+	symbol := f.SourcePeriod / float64(period)
+	skipped := math.Remainder(float64(next.Symbol-f.Symbol-f.Symbols), float64(period))*symbol - unread
+	// A short code's places repeat too soon to tell.
+	if skipped >= slipSymbols*symbol && skipped <= longestSkip && f.SourcePeriod > 2*longestSkip {
+		return Round(skipped, 0.1)
+	}
+	return 0
 }
 
 // bridgeTo returns the stretch that f runs on from, or −1. The stretches start

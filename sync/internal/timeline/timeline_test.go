@@ -83,3 +83,28 @@ func TestEditInWords(t *testing.T) {
 		}
 	}
 }
+
+func TestASkipIsReportedOnlyBetweenStretchesThatTouch(t *testing.T) {
+	const period, rate = 66048, 25
+	piece := func(start, end, source float64, e Edit) Find {
+		return Find{Start: start, End: end, Symbol: int(rate * source), Symbols: int(rate * (end - start)), SourceStart: source, SourcePeriod: period / float64(rate), Edit: e}
+	}
+	for name, c := range map[string]struct {
+		next Find
+		want string
+	}{
+		"two seconds cut out":       {piece(4, 8, 26, Edit{}), "2.0 s skipped before it"},
+		"beside unread frames":      {piece(4.4, 8, 25, Edit{}), "0.6 s skipped before it"},
+		"a repeat":                  {piece(4, 8, 22, Edit{}), ""},
+		"another scene":             {piece(4, 8, 300, Edit{}), ""},
+		"after other footage":       {piece(7, 9, 29, Edit{}), ""},
+		"another view, with no cut": {piece(4, 8, 24, Edit{Mirrored: true}), "mirrored"},
+	} {
+		line := New(period)
+		line.add(piece(0, 4, 20, Edit{}))
+		line.add(c.next)
+		if finds := line.Finds(); len(finds) != 2 || finds[0].Edit != (Edit{}) || finds[1].Edit.String() != c.want {
+			t.Errorf("%s: got %+v, want %q", name, finds, c.want)
+		}
+	}
+}
