@@ -36,15 +36,25 @@ func Seconds(t float64) string { return strconv.FormatFloat(t, 'f', 6, 64) }
 // 1000 times its major number plus its minor.
 type Version int
 
-// The releases at which options changed.
+// The releases at which behaviour changed, from ffmpeg's source and runs of 5.1, 7.1 and 9.0.
 const (
 	V5_0 Version = 59016
+	// -fps_mode replaces -vsync. AV1 may use SVT-AV1.
 	V5_1 Version = 59027
+	// Matroska states an audio encoder's lead-in. FLAC may have 32 bits.
 	V6_0 Version = 60003
+	// Matroska keeps rotation. The TrueHD encoder takes planar samples. An error's
+	// exit code is its number, so 255 may mean an error as well as a signal.
 	V6_1 Version = 60016
+	// Filters fail on a reserved colour matrix. Key frames may be listed in a file.
+	// The Speex decoder doubles the samples, and AC-3 in MP4 falls short of its stated length.
 	V7_0 Version = 61001
+	// A container's cropping is applied when decoding, unless that is turned off.
 	V7_1 Version = 61007
+	// The Speex decoder is mended.
 	V8_0 Version = 62003
+	// AC-3's length is mended. MPEG-2's DC precision has another option, and v410 is a
+	// raw pixel format, not a codec.
 	V9_0 Version = 63001
 )
 

@@ -13,35 +13,35 @@ import (
 
 var recordings = flag.String("recordings", "../../../samples/*.[mw][pa][3v]", "the files, as a glob, whose audibility is measured")
 
-// ear is a masking model that shares nothing with the embedder's. docs/audio.md
+// maskingModel shares nothing with the embedder's. docs/audio.md
 // describes it.
-type ear struct {
+type maskingModel struct {
 	fft            *fourier.FFT
 	window, frame  []float64
 	spectrum       []complex128
 	hertz          float64 // between bins
-	spread         [earBands][earBands]float64
-	quiet          [earBands]float64
+	spread         [modelBands][modelBands]float64
+	quiet          [modelBands]float64
 	lowest, beyond int // the bands that count
 }
 
 // Bands are a quarter of a bark wide.
-const earBands = 88
+const modelBands = 88
 
 func earBand(hertz float64) int { return int(28 * math.Asinh(hertz/650)) }
 
-func newEar(rate int) *ear {
+func newMaskingModel(rate int) *maskingModel {
 	size := 1 << int(math.Round(math.Log2(0.0427*float64(rate))))
-	e := &ear{fft: fourier.NewFFT(size), window: window.Hann(size), frame: make([]float64, size), hertz: float64(rate) / float64(size)}
-	e.lowest, e.beyond = earBand(80), min(earBands, earBand(float64(rate)/2))
-	for band := range earBands {
+	e := &maskingModel{fft: fourier.NewFFT(size), window: window.Hann(size), frame: make([]float64, size), hertz: float64(rate) / float64(size)}
+	e.lowest, e.beyond = earBand(80), min(modelBands, earBand(float64(rate)/2))
+	for band := range modelBands {
 		var sum float64
-		for masker := range earBands {
+		for masker := range modelBands {
 			bark := float64(band-masker) / 4
 			e.spread[band][masker] = math.Pow(10, -max(12*bark, -27*bark)/10)
 			sum += e.spread[band][masker]
 		}
-		for masker := range earBands {
+		for masker := range modelBands {
 			e.spread[band][masker] *= math.Pow(10, -max(3, float64(band)/16)/10) / sum
 		}
 		kilohertz := 0.65 * math.Sinh(float64(band)/28)
@@ -51,13 +51,13 @@ func newEar(rate int) *ear {
 }
 
 // bands returns the energies of the frame that begins at an index of the samples.
-func (e *ear) bands(c soundtest.Clip, at int) (energy [earBands]float64) {
+func (e *maskingModel) bands(c soundtest.Clip, at int) (energy [modelBands]float64) {
 	for i, w := range e.window {
 		e.frame[i] = w * float64(c.Samples[at+i*c.Channels])
 	}
 	e.spectrum = e.fft.Coefficients(e.spectrum, e.frame)
 	for bin, z := range e.spectrum {
-		if band := earBand(float64(bin) * e.hertz); band < earBands {
+		if band := earBand(float64(bin) * e.hertz); band < modelBands {
 			energy[band] += real(z)*real(z) + imag(z)*imag(z)
 		}
 	}
@@ -67,7 +67,7 @@ func (e *ear) bands(c soundtest.Clip, at int) (energy [earBands]float64) {
 // audibility returns the mean noise-to-mask ratio in decibels, and the share of
 // frames in which some band is 1.5 dB over its mask.
 func audibility(source, noise soundtest.Clip) (ratio, disturbed float64) {
-	e, frames := newEar(source.SampleRate), 0.0
+	e, frames := newMaskingModel(source.SampleRate), 0.0
 	length := len(e.window) * source.Channels
 	for at := 0; at+length <= len(source.Samples); at += length / 2 {
 		for channel := range source.Channels {

@@ -39,7 +39,7 @@ func (w *Whitener) Residual(dst, energy dsp.Matrix, step int) {
 	weight, a, b, c := top(w.weight, n), top(w.a, n), top(w.b, n), top(w.c, n)
 
 	// A little of the energy around a bin keeps its logarithm out of deep dips,
-	// which any noise would waterFill.
+	// which any noise would fill.
 	averageBins(a, energy, 1)
 	alongTime(c, a, step, third, third)
 	dsp.Mix3(b.Data, energy.Data, a.Data, c.Data, 0.9, 0.1, 0.2)

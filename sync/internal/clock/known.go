@@ -102,7 +102,7 @@ func (e evidence) steady() Clock {
 }
 
 // slipping returns the best clock that keeps a hold but for frames that were lost or repeated.
-// Its Score is net of a price for being an edit, and one for each slip.
+// Its Score is net of a penalty for being an edit, and one for each slip.
 func (e evidence) slipping(hold int) Clock {
 	const slipNats = 7
 	// Viterbi's algorithm. In state k, frame t shows the source's frame base(t) + k.
@@ -115,12 +115,12 @@ func (e evidence) slipping(hold int) Clock {
 				next[k] = float32(math.Inf(-1))
 			}
 			for advance := 0; advance <= maxAdvance && t > 0; advance++ {
-				from, price := k+base(t)-base(t-1)-advance, float32(slipNats)
+				from, penalty := k+base(t)-base(t-1)-advance, float32(slipNats)
 				if advance == 1 {
-					price = 0
+					penalty = 0
 				}
-				if from >= 0 && from < states && totals[from]-price > next[k] {
-					next[k], came[t*states+k] = totals[from]-price, int16(from)
+				if from >= 0 && from < states && totals[from]-penalty > next[k] {
+					next[k], came[t*states+k] = totals[from]-penalty, int16(from)
 				}
 			}
 			next[k] += e.nats[t][k/hold]

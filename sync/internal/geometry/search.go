@@ -38,15 +38,15 @@ type Found struct {
 	View video.View
 	// Tried is the number of views and rates that it was picked from.
 	Tried float64
-	// Odds is the logarithm of the odds that the pilot is there. Noise gives about 0.
-	Odds float64
+	// LogOdds is the posterior log-odds that the pilot is there. Noise gives about 0.
+	LogOdds float64
 	// Rate is the symbols a frame at which it turns, either way, or an overtone of that. It is
 	// 0 unless the view is believed.
 	Rate float64
 }
 
-// Odds at which a view is worth refining, is believed, and may end the search.
-const promisingOdds, believedOdds, sureOdds = -2, 7, 15
+// The log-odds at which a view is worth refining, is believed, and may end the search.
+const promisingLogOdds, believedLogOdds, sureLogOdds = -2, 7, 15
 
 // pass is one look for the pilot.
 type pass struct {
@@ -86,7 +86,7 @@ func (s *Searcher) Search(residuals dsp.Matrix, thorough bool) (best Found, beli
 	if !thorough {
 		passes = slices.Delete(passes, 1, 3)
 	}
-	best.Odds = math.Inf(-1)
+	best.LogOdds = math.Inf(-1)
 	var chosen fitter
 	var turns float64
 	for _, p := range passes {
@@ -95,18 +95,18 @@ func (s *Searcher) Search(residuals dsp.Matrix, thorough bool) (best Found, beli
 		for _, shapes := range p.families {
 			candidates, count := s.spectrum.scan(&s.signals.Pilot, shapes, &p.rates, p.candidates)
 			best.Tried += count * translations
-			f, c, odds := s.confirm(candidates, &p.rates, best.Odds)
-			if odds > best.Odds {
-				best.View, best.Odds, chosen, turns = f.view, odds, c, p.rates[c.rate].turns
+			f, c, logOdds := s.confirm(candidates, &p.rates, best.LogOdds)
+			if logOdds > best.LogOdds {
+				best.View, best.LogOdds, chosen, turns = f.view, logOdds, c, p.rates[c.rate].turns
 			}
 			// A strong pilot also shows under a view that is only partly right, but in few waves.
-			if odds >= sureOdds && f.coherence > video.PilotWaves/2 {
+			if logOdds >= sureLogOdds && f.coherence > video.PilotWaves/2 {
 				best.Rate = s.sharpenRate(residuals, chosen, best.View, turns)
 				return best, true
 			}
 		}
 	}
-	if believed = best.Odds >= believedOdds; believed {
+	if believed = best.LogOdds >= believedLogOdds; believed {
 		best.Rate = s.sharpenRate(residuals, chosen, best.View, turns)
 	}
 	return best, believed
@@ -152,19 +152,19 @@ func (s *Searcher) fieldAt(m dsp.Matrix, i int) field {
 	return field{re: shape(m.Row(2 * i)), im: shape(m.Row(2*i + 1))}
 }
 
-// confirm returns the candidate whose phases agree best, its fitter and its odds. It is refined if
+// confirm returns the candidate whose phases agree best, its fitter and its log-odds. It is refined if
 // that may lift it above toBeat.
-func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (best fit, chosen fitter, odds float64) {
+func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (best fit, chosen fitter, logOdds float64) {
 	// Only the first few are sought at every translation, and backwards.
 	const few, backwardsPrior = 6, -2
-	odds = math.Inf(-1)
+	logOdds = math.Inf(-1)
 	for rank, c := range candidates {
 		f := fitter{demodulator: s.demodulator, field: s.fieldAt(s.turned, c.rate), rate: c.rate, waves: s.signals.Pilot[:]}
 		amplitudes := f.whiten(c.view, s.spectrum.noiseAt(&s.signals.Pilot, c.view, c.rate))
 		try := func(view video.View, reach, prior float64) {
 			located, shiftPrior := s.demodulator.locate(view, amplitudes, f.waves, reach)
-			if o := located.strength + prior + shiftPrior + orientationPrior(view) + r[c.rate].prior; o > odds {
-				best, odds, chosen = located, o, f
+			if o := located.strength + prior + shiftPrior + orientationPrior(view) + r[c.rate].prior; o > logOdds {
+				best, logOdds, chosen = located, o, f
 			}
 		}
 		if rank >= few {
@@ -180,11 +180,11 @@ func (s *Searcher) confirm(candidates []candidate, r *rates, toBeat float64) (be
 		}
 		try(c.view.After(video.View{XX: -1, YY: -1}), maxShift, c.prior+backwardsPrior)
 	}
-	if odds < promisingOdds || odds < toBeat/2 {
-		return best, chosen, odds
+	if logOdds < promisingLogOdds || logOdds < toBeat/2 {
+		return best, chosen, logOdds
 	}
 	// Refining gains about this many nats on noise.
 	const overfit = 1.5
 	refined := chosen.refine(best.view)
-	return refined, chosen, odds + max(0, refined.strength-best.strength-overfit)
+	return refined, chosen, logOdds + max(0, refined.strength-best.strength-overfit)
 }

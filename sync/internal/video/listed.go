@@ -11,10 +11,10 @@ import (
 )
 
 // origin is where a blind match has placed a branch's frames: the source's symbol
-// at a frame is ⌊(lead + frame)/hold⌋, or ⌊(lead − frame)/hold⌋ if reversed.
+// at a frame is ⌊(offset + frame)/hold⌋, or ⌊(offset − frame)/hold⌋ if reversed.
 type origin struct {
-	lead, hold int
-	reversed   bool
+	offset, hold int
+	reversed     bool
 }
 
 // opening is the signed number of the frame that comes first in a reading's order.
@@ -50,7 +50,7 @@ func (v *receiver) tallyUnmatched(readings []reading) {
 		if known.reversed != r.reversed {
 			placed = v.newReading(r.branch, r.frames, known.reversed)
 		}
-		at := format.Modulo(placed.opening()+known.lead, format.Period*known.hold)
+		at := format.Modulo(placed.opening()+known.offset, format.Period*known.hold)
 		placed.clock = clock.Held(r.frames.length(), known.hold, at%known.hold)
 		observations = append(observations, v.observe(placed))
 		observations[0].Known = []int{at / known.hold}

@@ -59,10 +59,10 @@ func (v *receiver) directions(t *branch, frames span) []reading {
 		return []reading{forwards}
 	}
 	backwards := v.newReading(t, frames, true)
-	switch lead := backwards.pilotScore() - forwards.pilotScore(); {
-	case backwards.locked > 0 && lead > 0:
+	switch margin := backwards.pilotScore() - forwards.pilotScore(); {
+	case backwards.locked > 0 && margin > 0:
 		return []reading{backwards, forwards}
-	case backwards.locked > 0 || forwards.locked == 0 && lead > 0:
+	case backwards.locked > 0 || forwards.locked == 0 && margin > 0:
 		return []reading{forwards, backwards}
 	}
 	return []reading{forwards}

@@ -112,9 +112,9 @@ func (v *receiver) searchViews(frames span, long bool) {
 		// Most searches of a long unmarked run are quick ones, and so are all in a window.
 		v.searches++
 		found, believed := v.geometry.Search(v.history.residualsOf(gap), v.places == 1 && (v.searches == 2 || long || v.finished))
-		// Noise reaches these odds now and then, but a reading costs far less than the search did.
+		// Noise reaches these log-odds now and then, but a reading costs far less than the search did.
 		const worthReading = 0
-		if found.Odds < worthReading {
+		if found.LogOdds < worthReading {
 			continue
 		}
 		t, fresh := v.branchFor(found, gap.length())
