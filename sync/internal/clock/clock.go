@@ -64,21 +64,33 @@ type Pilot struct {
 	expected [video.PilotPeriod][maxAdvance + 1]complex64
 }
 
-// carried is the share of a frame's mark, and of its noise, that a residual takes from the
-// next. It is 1 in still footage, and less where motion carries the mark off.
-const carried = 0.75
+// mostCarried keeps the whitening filter's memory short, so that an outlier spoils few frames.
+const mostCarried = 0.75
+
+// carriedShare returns the share θ of a frame's mark, and of its noise, that a residual takes
+// from the next. It is 1 in still footage, and near 0 where motion carries the mark off. Such
+// noise is a moving average of order 1, whose neighbours have a correlation of −θ/(1 + θ²).
+func carriedShare(correlation float64) float64 {
+	r := min(-correlation, 0.5)
+	if !(r > 0) {
+		return 0
+	}
+	return min(2*r/(1+math.Sqrt(1-4*r*r)), mostCarried)
+}
 
 func turn(symbols int) complex128 {
 	return cmplx.Rect(1, 2*math.Pi*float64(symbols)/video.PilotPeriod)
 }
 
-// NewPilot prepares the correlations, which it takes over, for fitting.
-func NewPilot(values []complex64) *Pilot {
-	p := &Pilot{values: values}
+// NewPilot prepares the pilot's values, which it takes over, for fitting. correlation is
+// that of the noise in one frame's residual with the next one's.
+func NewPilot(values []complex64, correlation float64) *Pilot {
+	p, carried := &Pilot{values: values}, complex(carriedShare(correlation), 0)
 	// A residual is one frame's innovation less the next one's, so its noise rises with
 	// frequency and would pass for a fast clock. The whitening filter leaves the innovation.
+	// One that is too strong makes the noise pass for a slow clock.
 	for t := len(values) - 2; t >= 0; t-- {
-		values[t] += carried * values[t+1]
+		values[t] += complex64(carried) * values[t+1]
 	}
 	for phase := range p.expected {
 		for advance := range maxAdvance + 1 {

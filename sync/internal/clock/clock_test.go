@@ -17,7 +17,7 @@ func pilotOf(r *rand.Rand, symbols []int, noise float64) *Pilot {
 	for t := range values {
 		values[t] = complex64(2*frame[t] - frame[max(t-1, 0)] - frame[min(t+1, len(frame)-1)])
 	}
-	return NewPilot(values)
+	return NewPilot(values, -2.0/3)
 }
 
 // agreement is the share of frames that lie at the commonest offset.
@@ -40,6 +40,28 @@ func TestRegularFindsAnySteadyRate(t *testing.T) {
 		got := pilotOf(r, want, 0.12).Regular()
 		if share := agreement(got.Symbols, want); share < 0.85 || math.Abs(got.Rate/rate-1) > 0.02 {
 			t.Errorf("rate %.4f over %d frames: found %.4f, with %.0f%% of the frames right", rate, len(want), got.Rate, 100*share)
+		}
+	}
+}
+
+func TestCarriedShareInvertsAMovingAveragesCorrelation(t *testing.T) {
+	for share, want := range map[float64]float64{-0.3: 0, 0: 0, 0.2: 0.2, 0.6: 0.6, 1: mostCarried} {
+		if got := carriedShare(-share / (1 + share*share)); math.Abs(got-want) > 1e-9 {
+			t.Errorf("a share of %v gives %v, want %v", share, got, want)
+		}
+	}
+}
+
+// In fast footage a residual's noise is white already, and must not pass for a slow clock.
+func TestRegularFindsAFaintPilotInFastFootage(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 5))
+	for range 30 {
+		values := make([]complex64, 240)
+		for i := range values {
+			values[i] = complex64(0.5*turn(i) + complex(r.NormFloat64(), r.NormFloat64()))
+		}
+		if got := NewPilot(values, 0).Regular(); math.Abs(got.Rate-1) > 0.02 {
+			t.Errorf("found hold %d at rate %.3f, with a score of %.0f", got.Hold, got.Rate, got.Score)
 		}
 	}
 }
@@ -82,7 +104,7 @@ func TestFollowKeepsCountThroughLostAndRepeatedFrames(t *testing.T) {
 }
 
 func TestNoPilotStillGivesAClock(t *testing.T) {
-	pilot := NewPilot(make([]complex64, 9))
+	pilot := NewPilot(make([]complex64, 9), math.NaN())
 	for _, c := range []Clock{pilot.Regular(), pilot.Follow(1)} {
 		if len(c.Symbols) != 9 || c.Symbols[0] != 0 || c.Score != 0 {
 			t.Errorf("got %+v", c)

@@ -60,15 +60,28 @@ func (v *receiver) tallyUnmatched(readings []reading) {
 	if last := readings[len(readings)-1]; r.locked == 0 && last.pilotScore() > r.pilotScore()+rarer {
 		r = last
 	}
-	clocks := r.clocks[:r.locked]
-	if len(clocks) == 0 && (v.finished || r.frames.length() > lookBack) {
-		clocks = v.faintClocks(r.pilot, r.correlations)
-	}
-	for rank, c := range clocks {
+	rank := 0
+	search := func(r reading, c clock.Clock) {
 		r.clock = c
 		o := v.observe(r)
 		o.Prior, o.Search = 1/float64(1+3*rank), verdict.Around(r.pilot.Place(c))
-		observations = append(observations, o)
+		observations, rank = append(observations, o), rank+1
+	}
+	locked := r.clocks[:r.locked]
+	for _, c := range locked {
+		search(r, c)
+	}
+	// Noise can pull a lock off by a frame or more, so the usual clocks are tried beside it.
+	if v.finished || r.frames.length() > lookBack {
+		usual := r
+		if r.locked > 0 && r.reversed {
+			usual, locked = v.newReading(r.branch, r.frames, false), nil
+		}
+		for _, c := range v.faintClocks(usual.pilot, usual.correlations) {
+			if !slices.ContainsFunc(locked, func(l clock.Clock) bool { return slices.Equal(l.Symbols, c.Symbols) }) {
+				search(usual, c)
+			}
+		}
 	}
 	v.tally(r, observations...)
 }

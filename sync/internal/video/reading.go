@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	carrier "github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/sync/internal/clock"
 )
@@ -40,9 +41,22 @@ func (v *receiver) newReading(t *branch, frames span, reversed bool) reading {
 	for i := range values {
 		values[i] = r.correlations[i].Pilot
 	}
-	r.pilot = clock.NewPilot(values)
+	r.pilot = clock.NewPilot(values, neighbourCorrelation(r.correlations))
 	r.clocks, r.locked = v.likelyClocks(r.pilot, r.correlations)
 	return r
+}
+
+// neighbourCorrelation returns the autocorrelation of the frames' scores at a lag of one.
+// All but one of a frame's scores are noise, so even a few frames give it well.
+func neighbourCorrelation(correlations []carrier.Correlation) float64 {
+	var products, squares float64
+	for t := range correlations {
+		scores := correlations[t].Scores[:]
+		if squares += float64(dsp.Dot(scores, scores)); t > 0 {
+			products += float64(dsp.Dot(scores, correlations[t-1].Scores[:]))
+		}
+	}
+	return products / squares
 }
 
 // pilotScore is that of the likeliest clock.
