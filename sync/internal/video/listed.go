@@ -73,13 +73,16 @@ func (v *receiver) tallyUnmatched(readings []reading) {
 	}
 	// Noise can pull a lock off by a frame or more, so the usual clocks are tried beside it.
 	if v.finished || r.frames.length() > lookBack {
-		usual := r
-		if r.locked > 0 && r.reversed {
-			usual, locked = v.newReading(r.branch, r.frames, false), nil
+		forwards := r
+		if r.reversed {
+			if r.locked == 0 {
+				search(r, v.faintClocks(r.pilot, r.correlations)[0])
+			}
+			forwards, locked = v.newReading(r.branch, r.frames, false), nil
 		}
-		for _, c := range v.faintClocks(usual.pilot, usual.correlations) {
+		for _, c := range v.faintClocks(forwards.pilot, forwards.correlations) {
 			if !slices.ContainsFunc(locked, func(l clock.Clock) bool { return slices.Equal(l.Symbols, c.Symbols) }) {
-				search(usual, c)
+				search(forwards, c)
 			}
 		}
 	}
@@ -87,12 +90,19 @@ func (v *receiver) tallyUnmatched(readings []reading) {
 }
 
 // faintClocks returns the likeliest of the default and the robust hold's clocks, for
-// a pilot that is too faint to lock on. It can still tell the two holds apart.
+// a pilot that is too faint to lock on. One of the default hold is always among them,
+// since a list can read a mark whose pilot does not even tell the two holds apart.
 func (v *receiver) faintClocks(pilot *clock.Pilot, correlations []carrier.Correlation) []clock.Clock {
 	const within, most = 2, 2 // nats, and clocks
 	clocks := v.usualClocks(pilot, correlations)
-	least := clocks[0].Score - within
-	return slices.DeleteFunc(clocks[:min(len(clocks), most)], func(c clock.Clock) bool { return c.Score < least })
+	usual := slices.IndexFunc(clocks, func(c clock.Clock) bool { return c.Hold == carrier.FramesPerSymbol(v.picture.FrameRate, 1) })
+	var likely []clock.Clock
+	for rank, c := range clocks {
+		if rank == usual || rank < most && c.Score >= clocks[0].Score-within {
+			likely = append(likely, c)
+		}
+	}
+	return likely
 }
 
 // observe returns a reading's rows, and a way to record their matches after the
