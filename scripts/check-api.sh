@@ -12,6 +12,9 @@ module=$(go list -m)
 
 if [ "${1:-}" = record ]; then
 	GOFLAGS=-trimpath .tools/apidiff -m -w "scripts/api/${2:?name the release}.zip" "$module"
+	# Internal packages are not compared, and are most of the file.
+	scripts/setup.sh zip
+	zip -q -d "scripts/api/$2.zip" '*/internal/*'
 	exit
 fi
 
