@@ -73,15 +73,12 @@ func (v *receiver) tallyUnmatched(readings []reading) {
 	}
 	// Noise can pull a lock off by a frame or more, so the usual clocks are tried beside it.
 	if v.finished || r.frames.length() > lookBack {
-		forwards := r
-		if r.reversed {
-			if r.locked == 0 {
-				search(r, v.faintClocks(r.pilot, r.correlations)[0])
-			}
-			forwards, locked = v.newReading(r.branch, r.frames, false), nil
+		if r.reversed && r.locked == 0 {
+			search(r, v.faintClocks(r.pilot, r.correlations)[0])
 		}
+		forwards := readings[slices.IndexFunc(readings, func(r reading) bool { return !r.reversed })]
 		for _, c := range v.faintClocks(forwards.pilot, forwards.correlations) {
-			if !slices.ContainsFunc(locked, func(l clock.Clock) bool { return slices.Equal(l.Symbols, c.Symbols) }) {
+			if r.reversed || !slices.ContainsFunc(locked, func(l clock.Clock) bool { return slices.Equal(l.Symbols, c.Symbols) }) {
 				search(forwards, c)
 			}
 		}
