@@ -34,11 +34,12 @@ func Tidy(text string) string {
 	return norm.NFC.String(strings.Join(words, " "))
 }
 
-func (p Person) clean() (Person, error) {
+// Clean tidies a person, and refuses one that looks like a mistake.
+func (p Person) Clean() (Person, error) {
 	p.Name, p.Email = Tidy(p.Name), Tidy(p.Email)
 	switch {
 	case p == Person{}:
-		return p, errors.New("it has neither a name nor an address")
+		return p, errors.New("it has neither a name nor an e-mail address")
 	case utf8.RuneCountInString(p.Name) > maxNameLength:
 		return p, fmt.Errorf("the name %.40q… is longer than %d characters", p.Name, maxNameLength)
 	case table.SpreadsheetError(p.Name):
@@ -46,10 +47,20 @@ func (p Person) clean() (Person, error) {
 	case p.Email == "":
 		return p, nil
 	}
-	if parsed, err := mail.ParseAddress(p.Email); err != nil || parsed.Address != p.Email || len(p.Email) > maxEmailLength {
+	if !isAddress(p.Email) {
 		return p, fmt.Errorf("%.80q is not an e-mail address; mend it, or leave it out", p.Email)
 	}
 	return p, nil
+}
+
+// domain is a name that mail can be sent to: labels with dots between, of which the
+// last begins with a letter. RFC 5322 allows more, such as "gmail" alone.
+var domain = regexp.MustCompile(`^([\pL\pN]([\pL\pM\pN-]*[\pL\pM\pN])?\.)+\pL[\pL\pM\pN-]*[\pL\pM\pN]$`)
+
+func isAddress(text string) bool {
+	parsed, err := mail.ParseAddress(text)
+	return err == nil && parsed.Address == text && len(text) <= maxEmailLength &&
+		domain.MatchString(text[strings.LastIndexByte(text, '@')+1:])
 }
 
 // address finds what is meant as an address, in angle brackets or not. It is

@@ -37,19 +37,36 @@ func Slug(text string) string {
 // unaccented covers the Latin letters that Unicode does not decompose.
 var unaccented = strings.NewReplacer("ß", "ss", "æ", "ae", "œ", "oe", "ø", "o", "ł", "l", "đ", "d", "ð", "d", "þ", "th", "ı", "i", "'", "", "’", "")
 
-// Namer gives the files of one title in one folder their names.
+// Namer names what one folder holds for each person: a file of one title, or a folder.
 type Namer struct {
-	title, ending string
-	namesakes     map[string]int
-	taken         map[string]bool
-	numbered      map[string]int
+	prefix, ending string
+	namesakes      map[string]int
+	taken          map[string]bool
+	numbered       map[string]int
 }
 
 // NewNamer takes everyone on the list, so that namesakes all get their address
 // in the file's name, and not only the later ones.
 func NewNamer(title, ending string, list []Recipient) *Namer {
+	return newNamer(cmp.Or(Slug(title), "copy")+"-", ending, list)
+}
+
+// NewFolderNamer returns a Namer of people's folders, such as zoe-akesson.
+func NewFolderNamer(list []Recipient) *Namer {
+	n := newNamer("", "", list)
+	for device := range strings.FieldsSeq("con prn aux nul") { // Windows has no folders of these names
+		n.Take(device)
+	}
+	for _, digit := range "0123456789" {
+		n.Take("com" + string(digit))
+		n.Take("lpt" + string(digit))
+	}
+	return n
+}
+
+func newNamer(prefix, ending string, list []Recipient) *Namer {
 	n := &Namer{
-		title: cmp.Or(Slug(title), "copy"), ending: ending,
+		prefix: prefix, ending: ending,
 		namesakes: map[string]int{}, taken: map[string]bool{}, numbered: map[string]int{},
 	}
 	for _, r := range list {
@@ -69,10 +86,10 @@ func (n *Namer) Take(name string) bool {
 // Name returns and reserves a name such as film-zoe-akesson.mp4.
 func (n *Namer) Name(p Person) string {
 	name, email := Slug(p.Name), Slug(p.Email)
-	if plain := n.title + "-" + name + n.ending; name != "" && (n.namesakes[name] <= 1 || email == "") && n.Take(plain) {
+	if plain := n.prefix + name + n.ending; name != "" && (n.namesakes[name] <= 1 || email == "") && n.Take(plain) {
 		return plain
 	}
-	stem := n.title + "-" + cmp.Or(strings.Trim(name+"-"+email, "-"), "recipient")
+	stem := n.prefix + cmp.Or(strings.Trim(name+"-"+email, "-"), "recipient")
 	for candidate := stem + n.ending; ; candidate = fmt.Sprintf("%s-%d%s", stem, n.numbered[stem]+1, n.ending) {
 		if n.Take(candidate) {
 			return candidate

@@ -29,9 +29,37 @@ func (p Person) String() string {
 	return p.Name + " <" + p.Email + ">"
 }
 
-// Load reads a list from text, CSV or an Excel workbook. Its errors name the
-// file, and its warnings do not.
+// Key tells people apart: by address, or else by name. Ledgers store it.
+func (p Person) Key() string {
+	if email := Tidy(p.Email); email != "" {
+		return strings.ToLower(email)
+	}
+	return "name:" + norm.NFC.String(cases.Fold().String(Tidy(p.Name)))
+}
+
+// Column is a cell of a list, under its heading.
+type Column struct{ Name, Value string }
+
+// Entry is a person as a list has them.
+type Entry struct {
+	Person
+	// Columns are the list's other columns, such as an outlet, in the list's
+	// order. Empty cells are left out.
+	Columns []Column
+}
+
+// Load is [LoadEntries] without the other columns.
 func Load(path string) (list []Person, warnings []string, err error) {
+	entries, warnings, err := LoadEntries(path)
+	for _, entry := range entries {
+		list = append(list, entry.Person)
+	}
+	return list, warnings, err
+}
+
+// LoadEntries reads a list from text, CSV or an Excel workbook. Its errors name the
+// file, and its warnings do not.
+func LoadEntries(path string) (list []Entry, warnings []string, err error) {
 	t, err := table.Load(path, Limit)
 	if errors.Is(err, table.ErrWorkbook) {
 		t, err = loadWorkbook(path)
@@ -57,6 +85,8 @@ type Recipient struct {
 	Person
 	// Key is the same in every list that has this person.
 	Key string
+	// At is the index of the person's first entry in the list.
+	At int
 }
 
 // Recipients checks a list, and tells its people apart: by address, or else by
@@ -66,16 +96,12 @@ func Recipients(list []Person) (recipients []Recipient, warnings []string, err e
 	if len(list) > Limit {
 		return nil, nil, fmt.Errorf("the list of people: %w", table.TooLong(Limit))
 	}
-	fold := cases.Fold()
 	times, at := map[string]int{}, map[string]int{}
 	for i, p := range list {
-		if p, err = p.clean(); err != nil {
+		if p, err = p.Clean(); err != nil {
 			return nil, nil, fmt.Errorf("person %d: %w", i+1, err)
 		}
-		key := "name:" + norm.NFC.String(fold.String(p.Name))
-		if p.Email != "" {
-			key = strings.ToLower(p.Email)
-		}
+		key := p.Key()
 		switch times[key]++; {
 		case times[key] == 1:
 			at[key] = len(recipients)
@@ -90,7 +116,7 @@ func Recipients(list []Person) (recipients []Recipient, warnings []string, err e
 			warnings = append(warnings, fmt.Sprintf("%s is listed again without an address, and gets another copy; only the files' names tell the two apart", p))
 			key = fmt.Sprintf("%s\n%d", key, times[key])
 		}
-		recipients = append(recipients, Recipient{p, key})
+		recipients = append(recipients, Recipient{p, key, i})
 	}
 	return recipients, warnings, nil
 }

@@ -122,11 +122,11 @@ func TestWhoIsOnePerson(t *testing.T) {
 		{"", "Sam@Example.org"}, {"Sam Lee", "sam@example.org"}, {"Sam Lee", "other@example.org"}, {"Kim", ""}, {"KIM", ""},
 	})
 	want := []Recipient{
-		{Person{"Sam Lee", "Sam@Example.org"}, "sam@example.org"}, {Person{"Sam Lee", "other@example.org"}, "other@example.org"},
-		{Person{"Kim", ""}, "name:kim"}, {Person{"KIM", ""}, "name:kim\n2"},
+		{Person{"Sam Lee", "Sam@Example.org"}, "sam@example.org", 0}, {Person{"Sam Lee", "other@example.org"}, "other@example.org", 2},
+		{Person{"Kim", ""}, "name:kim", 3}, {Person{"KIM", ""}, "name:kim\n2", 4},
 	}
 	if !slices.Equal(got, want) || len(warnings) != 2 {
-		t.Errorf("got %q, %q, %v", got, warnings, err)
+		t.Errorf("got %#v, %q, %v", got, warnings, err)
 	}
 }
 
@@ -138,6 +138,19 @@ func TestFileNames(t *testing.T) {
 	namer := NewNamer("The Film", ".mp4", list)
 	for i, want := range strings.Fields("zoe-akesson etc 李-明 sam-a-example-org sam-b-example-org recipient recipient-2") {
 		if got := namer.Name(list[i].Person); got != "the-film-"+want+".mp4" {
+			t.Errorf("%s: got %s", list[i].Person, got)
+		}
+	}
+}
+
+func TestFolderNames(t *testing.T) {
+	list := []Recipient{
+		{Person: Person{"Zoë Åkesson", "z@example.org"}}, {Person: Person{"Con", "c@example.org"}}, {Person: Person{"Nul", ""}},
+		{Person: Person{"..", ""}}, {Person: Person{"", "a@example.org"}},
+	}
+	namer := NewFolderNamer(list)
+	for i, want := range strings.Fields("zoe-akesson con-c-example-org nul-2 recipient a-example-org") {
+		if got := namer.Name(list[i].Person); got != want {
 			t.Errorf("%s: got %s", list[i].Person, got)
 		}
 	}

@@ -38,7 +38,7 @@ func role(key string) string {
 
 // reader finds the people among a table's rows.
 type reader struct {
-	people   []Person
+	people   []Entry
 	warnings []string
 }
 
@@ -67,12 +67,14 @@ func (r *reader) readRows(rows []table.Row, parse func(table.Row) ([]Person, err
 	for _, row := range rows {
 		found, err := parse(row)
 		for i := 0; err == nil && i < len(found); i++ {
-			found[i], err = found[i].clean()
+			found[i], err = found[i].Clean()
 		}
 		if err != nil {
 			return fmt.Errorf("line %d: %w", row.Line, err)
 		}
-		r.people = append(r.people, found...)
+		for _, p := range found {
+			r.people = append(r.people, Entry{Person: p})
+		}
 	}
 	return nil
 }
