@@ -16,6 +16,11 @@ type Options struct {
 	All bool
 	// Code names the code that the mark was made with; empty is the default.
 	Code string
+	// Share is the part of the false-alarm bound that this reading may spend, above 0
+	// and at most 1. Zero means 1. Readings of one leak keep the bound together if
+	// their shares add up to 1 at most. [Result.Threshold] and each
+	// [Mark.LogFalseAlarm] already account for it.
+	Share float64
 
 	// Streams names the streams to read, such as "audio:1"; each is read until
 	// it answers or ends. If it is empty all are read, and once one has
@@ -38,6 +43,10 @@ type Options struct {
 	// Progress, if set, is told how many seconds of the clip have been read.
 	// total is zero if the length is unknown. Calls are never concurrent.
 	Progress func(done, total float64)
+	// Observe, if set, is shown the scores of each stretch whose place in the source
+	// is known, from a blind mark or from the Reference. It needs Candidates. Calls
+	// are never concurrent.
+	Observe func(Observation)
 }
 
 // Result is what a file holds.

@@ -12,14 +12,14 @@ import (
 // Video searches frames for a mark. It is not safe for concurrent use.
 type Video struct{ stream stream[media.Frame] }
 
-// NewVideo starts a search of one stream, which has the whole false-alarm
-// budget. Of the options it uses All and Code.
+// NewVideo starts a search of one stream. Of the options it uses All, Code
+// and Share.
 func NewVideo(key mark.Key, p media.Picture, o Options) (*Video, error) {
 	scheme, err := sync.NewScheme(key, o.Code)
 	if err != nil {
 		return nil, err
 	}
-	search, err := sync.NewVideo(scheme, p, sync.Options{All: o.All})
+	search, err := sync.NewVideo(scheme, p, sync.Options{All: o.All, Share: o.Share})
 	if err != nil {
 		return nil, err
 	}
@@ -36,14 +36,14 @@ func (v *Video) Finish() []Mark { return v.stream.finish() }
 // Audio searches samples for a mark. It is not safe for concurrent use.
 type Audio struct{ stream stream[[]float32] }
 
-// NewAudio starts a search of one stream, which has the whole false-alarm
-// budget. Of the options it uses All and Code.
+// NewAudio starts a search of one stream. Of the options it uses All, Code
+// and Share.
 func NewAudio(key mark.Key, s media.Sound, o Options) (*Audio, error) {
 	scheme, err := sync.NewScheme(key, o.Code)
 	if err != nil {
 		return nil, err
 	}
-	search, err := sync.NewAudio(scheme, s, sync.Options{All: o.All})
+	search, err := sync.NewAudio(scheme, s, sync.Options{All: o.All, Share: o.Share})
 	if err != nil {
 		return nil, err
 	}

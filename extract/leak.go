@@ -1,12 +1,13 @@
 package extract
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	stdsync "sync"
 
-	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 	"github.com/cyclemark/cyclemark/sync"
@@ -35,6 +36,8 @@ type leak struct {
 	list   *sync.List // nil without candidates
 	share  float64    // of the bound, for the search of all payloads in one file
 	parts  []*part
+
+	observing stdsync.Mutex
 }
 
 // part is the reading of one file.
@@ -44,10 +47,9 @@ type part struct {
 	name    string
 	file    *media.File // nil for a still picture
 	streams []media.Stream
-	// tallies and offsets are by the streams' names. An offset is the time in the
-	// file from which the stream's blind finds count.
-	tallies map[string]*sync.Tally
-	offsets map[string]float64
+	// tallies and the blind searches are by the streams' names.
+	tallies  map[string]*sync.Tally
+	searches map[string]*search
 }
 
 func readLeak(ctx context.Context, key mark.Key, o Options, files ...input) (Result, error) {
@@ -55,10 +57,16 @@ func readLeak(ctx context.Context, key mark.Key, o Options, files ...input) (Res
 	if err != nil {
 		return Result{}, err
 	}
-	(*verdict.Scheme)(scheme).TapFrom(ctx)
-	l := &leak{Options: o, scheme: scheme, share: 1 / float64(len(files))}
+	if !(o.Share >= 0 && o.Share <= 1) {
+		return Result{}, fmt.Errorf("the share of the false-alarm bound must be above 0 and at most 1, not %v", o.Share)
+	}
+	if o.Observe != nil && len(o.Candidates) == 0 {
+		return Result{}, errors.New("scores can be observed only with a list of candidates")
+	}
+	share := cmp.Or(o.Share, 1)
+	l := &leak{Options: o, scheme: scheme, share: share / float64(len(files))}
 	if len(o.Candidates) > 0 {
-		if l.list, err = sync.NewList(scheme, o.Candidates, listShare); err != nil {
+		if l.list, err = sync.NewList(scheme, o.Candidates, share*listShare); err != nil {
 			return Result{}, err
 		}
 		l.share *= 1 - listShare
@@ -85,13 +93,13 @@ func (l *leak) read(ctx context.Context, in input) error {
 		return err
 	}
 	defer file.Close() //nolint:errcheck // it was only read
-	p := &part{leak: l, name: file.Name, file: file, tallies: map[string]*sync.Tally{}, offsets: map[string]float64{}}
+	p := &part{leak: l, name: file.Name, file: file, tallies: map[string]*sync.Tally{}, searches: map[string]*search{}}
 	if p.streams, err = choose(file, l.Streams); err != nil {
 		return err
 	}
 	for _, stream := range p.streams {
 		if l.list != nil {
-			p.tallies[stream.Name] = l.list.NewTally()
+			p.tallies[stream.Name] = p.newTally(stream)
 		}
 	}
 	l.parts = append(l.parts, p)
@@ -106,6 +114,15 @@ func (p *part) searchOptions(stream media.Stream, share float64) sync.Options {
 	return sync.Options{All: p.All, Share: share * p.share / float64(len(p.streams)), Tally: p.tallies[stream.Name]}
 }
 
+// offset returns the time in the file from which a stream's blind finds count. Sound
+// counts from its first sample.
+func (p *part) offset(stream media.Stream) float64 {
+	if s := p.searches[stream.Name]; s != nil && s.audio != nil {
+		return s.first
+	}
+	return 0
+}
+
 // result joins the files' results, after the list's verdict if that is wanted.
 func (l *leak) result(weigh, several bool) (r Result) {
 	if l.list != nil && weigh && len(l.parts) > 0 {
@@ -114,7 +131,7 @@ func (l *leak) result(weigh, several bool) (r Result) {
 	for _, p := range l.parts {
 		for _, stream := range p.streams {
 			blind, referenced := p.tallies[stream.Name].Finds()
-			p.add(marksOf(blind, stream.Name, p.offsets[stream.Name]), func(m *Mark) { m.Listed = true })
+			p.add(marksOf(blind, stream.Name, p.offset(stream)), func(m *Mark) { m.Listed = true })
 			p.add(marksOf(referenced, stream.Name, 0), func(m *Mark) { m.Listed, m.Referenced = true, true })
 			if !slices.Contains(r.Streams, stream.Name) && slices.Contains(p.Streams, stream.Name) {
 				r.Streams = append(r.Streams, stream.Name)

@@ -37,14 +37,9 @@ func (p *part) searchBlind(ctx context.Context) (err error) {
 		if err != nil {
 			return fmt.Errorf("%s: %s: %w", file.Name, stream.Name, err)
 		}
-		s.searches = append(s.searches, next)
+		s.searches, p.searches[stream.Name] = append(s.searches, next), next
 	}
 	p.Result, err = s.run(ctx)
-	for _, done := range s.searches {
-		if done.audio != nil { // sound counts from its first sample
-			p.offsets[done.name] = done.first
-		}
-	}
 	return err
 }
 

@@ -53,21 +53,26 @@ func newSearch(stream media.Stream, scheme *sync.Scheme, o sync.Options, foundHo
 
 func (s *search) addFrame(f media.Frame) (done bool) {
 	defer crash.Catch(func(err error) { s.fail(err); done = true })
+	s.begin(f.Time)
 	answer, err := s.video.Add(f)
 	return s.enough(answer, err, f.Time, videoGrace)
 }
 
 func (s *search) addSamples(samples []float32, time float64) (done bool) {
 	defer crash.Catch(func(err error) { s.fail(err); done = true })
+	s.begin(time)
 	answer, err := s.audio.Add(samples)
 	return s.enough(answer, err, time, audioGrace)
 }
 
-// enough takes whether the stream has just answered, and the time it has got to.
-func (s *search) enough(answer bool, err error, time, grace float64) bool {
+func (s *search) begin(time float64) {
 	if !s.began {
 		s.began, s.first = true, time
 	}
+}
+
+// enough takes whether the stream has just answered, and the time it has got to.
+func (s *search) enough(answer bool, err error, time, grace float64) bool {
 	if err != nil {
 		s.fail(err)
 	} else if answer {

@@ -33,10 +33,9 @@ func (l *leak) readStill(ctx context.Context, path string) error {
 		return err
 	}
 	defer original.Close() //nolint:errcheck // it was only read
-	p := &part{
-		leak: l, name: path, Result: Result{Streams: []string{name}},
-		streams: []media.Stream{{Name: name}}, tallies: map[string]*sync.Tally{name: l.list.NewTally()},
-	}
+	stream := media.Stream{Name: name, Kind: media.Video}
+	p := &part{leak: l, name: path, Result: Result{Streams: []string{name}}, streams: []media.Stream{stream}}
+	p.tallies = map[string]*sync.Tally{name: p.newTally(stream)}
 	l.parts = append(l.parts, p)
 	reference := p.reference(original)
 	reference.Options = sync.Options{Tally: p.tallies[name]}

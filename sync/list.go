@@ -46,6 +46,31 @@ func (l *List) Verdict(all bool) (evidence []float64, threshold float64) {
 // Tally gathers the evidence of one stream for a [List].
 type Tally struct{ blind, referenced timeline.Listed }
 
+// Observation is the scores of consecutive symbols whose place in the source is
+// known. Its fields mean what those of extract.Observation do.
+type Observation struct {
+	Rows       [][format.Alphabet]float32
+	Symbol     int
+	Start, End float64
+	Referenced bool
+}
+
+// Observe has the searches that fill the tally call see with each observation. see
+// must neither keep nor change the rows.
+func (t *Tally) Observe(see func(Observation)) {
+	if t == nil || t.blind.Tally == nil || see == nil {
+		return
+	}
+	t.blind.Tally.Observe = func(p verdict.Piece) {
+		referenced := p.Kind == verdict.SubtractedPicture || p.Kind == verdict.SubtractedSound
+		for _, o := range p.Observations {
+			for _, place := range o.Known {
+				see(Observation{o.Rows, format.Modulo(place, format.Period), p.Start, p.End, referenced})
+			}
+		}
+	}
+}
+
 // Finds returns, after the list's verdict, the stretches that were read without
 // the original and those that were read with it.
 func (t *Tally) Finds() (blind, referenced []Find) {

@@ -9,7 +9,7 @@ const Alphabet = 257
 
 // Row holds the score of each pattern for one symbol, about N(0,1) on unmarked
 // media. A row of zeros is an erasure.
-type Row [Alphabet]float32
+type Row = [Alphabet]float32
 
 // A hold multiplies the length of a symbol.
 const (

@@ -16,7 +16,6 @@ import (
 // handed out. Its tallies may be filled at the same time.
 type List struct {
 	scheme *format.Scheme
-	tap    Tap
 	code   *format.MDS
 	words  []*format.Word // without duplicates
 	index  []int32        // into words, for each payload that was given
@@ -36,7 +35,7 @@ func (s *Scheme) NewList(payloads []mark.Payload, share float64) (*List, error) 
 	if len(payloads) == 0 {
 		return nil, errors.New("the list of candidates is empty")
 	}
-	l, seen := &List{scheme: s.format, tap: s.tap, code: code}, make(map[mark.Payload]int32, len(payloads))
+	l, seen := &List{scheme: s.format, code: code}, make(map[mark.Payload]int32, len(payloads))
 	var distinct []mark.Payload
 	for _, p := range payloads {
 		at, known := seen[p]

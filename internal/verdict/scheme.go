@@ -9,7 +9,6 @@ import (
 type Scheme struct {
 	format *format.Scheme
 	see    func(Reading) // may be nil
-	tap    Tap           // may be nil
 }
 
 // NewScheme takes what [format.NewScheme] does.

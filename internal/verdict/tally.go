@@ -63,6 +63,9 @@ const (
 
 // Tally collects the pieces of one stream. It is not safe for concurrent use.
 type Tally struct {
+	// Observe, if set, is shown each piece before any candidate is.
+	Observe func(Piece)
+
 	list   *List
 	pieces []*piece
 	added  int // pieces, those that were dropped included
@@ -105,7 +108,9 @@ func (t *Tally) Searches() int { return max(2, 40_000/len(t.list.words)) }
 
 // Add takes a piece, and searches it for every candidate. Pieces may overlap.
 func (t *Tally) Add(in Piece) {
-	t.list.tap.show(in)
+	if t.Observe != nil {
+		t.Observe(in)
+	}
 	p, total := &piece{kind: in.Kind, start: in.Start, end: in.End, tally: t, best: math.Inf(-1)}, 0.0
 	for _, given := range in.Observations {
 		if o := newObservation(given, t.list); norm(o.soft) > 0 {

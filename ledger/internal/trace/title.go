@@ -7,12 +7,9 @@ import (
 	"slices"
 
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/internal/format"
-	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/ledger/internal/jobs"
 	"github.com/cyclemark/cyclemark/ledger/internal/variants"
 	"github.com/cyclemark/cyclemark/mark"
-	"github.com/cyclemark/cyclemark/media"
 )
 
 // reading is that of the leak against one title.
@@ -114,7 +111,7 @@ func (r *reading) extract(ctx context.Context) (result extract.Result, err error
 		}
 	}
 	if r.stream != nil {
-		ctx = verdict.WithTap(ctx, r.tap)
+		r.options.Observe = func(o extract.Observation) { r.observer.Add(o.Kind, o.Rows, o.SourceSymbol, o.End-o.Start) }
 	}
 	result, err = extract.Together(ctx, files, r.Key, r.options)
 	for i := range result.Marks {
@@ -127,14 +124,6 @@ func (r *reading) extract(ctx context.Context) (result extract.Result, err error
 		}
 	}
 	return result, err
-}
-
-func (r *reading) tap(p verdict.Piece, rows []format.Row, place int) {
-	kind := media.Video
-	if p.Kind == verdict.BlindSound || p.Kind == verdict.SubtractedSound {
-		kind = media.Audio
-	}
-	r.observer.Add(kind, rows, place, p.End-p.Start)
 }
 
 // place moves a mark by whole periods of the code, to where the index puts the leak.
