@@ -5,7 +5,7 @@ VERSION ?= $(shell git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null | s
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 BINDIR ?= $(PREFIX)/bin
 COMMANDS = $(notdir $(wildcard cmd/*))
-LDFLAGS = -X github.com/cyclemark/cyclemark/internal/cli.version=$(VERSION)
+LDFLAGS = -X github.com/cyclemark/cyclemark/internal/version.linked=$(VERSION)
 # One set of tags for every check, since each set compiles gocv anew.
 OPENCV_TAGS = gocv,matprofile
 # Homebrew keeps a versioned formula out of pkg-config's own folders.

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -58,15 +59,10 @@ func isOpenOn(r io.Reader, file fs.FileInfo) bool {
 
 // outputError names the output, where err may name the draft.
 func outputError(out string, err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		err = e.Err
-	} else if e, ok := errors.AsType[*os.LinkError](err); ok {
-		err = e.Err
-	}
 	if errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s: %w", out, ErrExists)
 	}
-	return fmt.Errorf("%s: cannot write there: %w", out, err)
+	return fmt.Errorf("%s: cannot write there: %w", out, atomicfile.Cause(err))
 }
 
 // draft is a hidden file beside the output, which takes the output's name once
@@ -78,42 +74,24 @@ type draft struct {
 func newDraft(out string, piped bool) (draft, error) {
 	if piped {
 		d := draft{filepath.Join(os.TempDir(), "cyclemark-"+rand.Text()[:10]+filepath.Ext(out)), out}
-		if err := createEmpty(d.path, 0o600); err != nil {
+		if err := atomicfile.Reserve(d.path, 0o600); err != nil {
 			return draft{}, fmt.Errorf("%s: making a temporary copy: %w", out, err)
 		}
 		return d, nil
 	}
-	// Dir would clean "link/../x" into another folder than the system means.
-	folder, _ := filepath.Split(out)
-	// The ending stays, since some formats are recognised by it.
-	d := draft{folder + ".cyclemark-" + rand.Text()[:10] + filepath.Ext(out), out}
+	d := draft{atomicfile.DraftName(out), out}
 	mode := fs.FileMode(0o666)
 	if existing, err := os.Stat(out); err == nil {
 		mode = existing.Mode().Perm() | 0o600 // a private file stays private
 	}
-	if err := createEmpty(d.path, mode); err != nil {
+	if err := atomicfile.Reserve(d.path, mode); err != nil {
 		return draft{}, outputError(out, err)
 	}
 	return d, nil
 }
 
-func createEmpty(path string, mode fs.FileMode) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return err
-	}
-	return file.Close()
-}
-
-// flush waits until the draft is on the disk. Without it, a crash could leave
-// the output's name on half a file, and some full disks would go unnoticed.
 func (d draft) flush() error {
-	file, err := os.OpenFile(d.path, os.O_WRONLY, 0)
-	if err != nil {
-		return outputError(d.out, err)
-	}
-	defer file.Close() //nolint:errcheck // nothing was written through it
-	if err := file.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+	if err := atomicfile.Flush(d.path); err != nil {
 		return outputError(d.out, err)
 	}
 	return nil
@@ -125,19 +103,7 @@ func (d draft) publish(replace bool) error {
 	if existing, err := os.Stat(d.out); replace && err == nil {
 		_ = os.Chmod(d.path, existing.Mode().Perm()) // some file systems have no modes
 	}
-	if !replace {
-		if os.Link(d.path, d.out) == nil {
-			return nil
-		}
-		// Either the name is taken, or the file system has no hard links.
-		if err := createEmpty(d.out, 0o600); err != nil {
-			return outputError(d.out, err)
-		}
-	}
-	if err := os.Rename(d.path, d.out); err != nil {
-		if !replace {
-			_ = os.Remove(d.out) // the empty file from above
-		}
+	if err := atomicfile.Publish(d.path, d.out, replace); err != nil {
 		return outputError(d.out, err)
 	}
 	return nil

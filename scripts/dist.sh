@@ -18,7 +18,7 @@ umask 022
 # build FOLDER, for the GOOS and GOARCH of the environment
 build() {
 	CGO_ENABLED=0 go build -trimpath -o "$1/" \
-		-ldflags "-s -w -X github.com/cyclemark/cyclemark/internal/cli.version=$version" ./cmd/...
+		-ldflags "-s -w -X github.com/cyclemark/cyclemark/internal/version.linked=$version" ./cmd/...
 }
 
 # The modules linked into the commands ask for their notices to travel along. River's

@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 	"github.com/cyclemark/cyclemark/ledger"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -47,7 +48,7 @@ func (p *place) issueCommand() *cobra.Command {
 				cli.Warn(cmd, f.to+": "+warning)
 			}
 			if _, err := os.Stat(args[0]); err != nil { // before a ledger is made for it
-				return fmt.Errorf("%s: %w", args[0], cli.Cause(err))
+				return fmt.Errorf("%s: %w", args[0], atomicfile.Cause(err))
 			}
 			return p.using(cmd, true, func(l *ledger.Ledger) error { return f.run(cmd, l, args[0], people) })
 		},

@@ -14,7 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
@@ -116,7 +117,7 @@ func (f *traceFlags) run(cmd *cobra.Command, l *ledger.Ledger, leaks [][]string)
 		f.print(cmd, files, trace, err)
 		if f.Master = ""; f.report != "" && (err == nil || len(trace.Recipients) > 0) {
 			if err := f.writeReport(cmd, trace); err != nil {
-				return fmt.Errorf("%s: %w", f.report, cli.Cause(err))
+				return fmt.Errorf("%s: %w", f.report, atomicfile.Cause(err))
 			}
 		}
 	}

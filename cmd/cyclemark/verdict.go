@@ -9,8 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
@@ -114,14 +115,14 @@ func printRecipient(w io.Writer, r ledger.Recipient) {
 	fmt.Fprintf(w, "  %s\n", cli.Printable(r.String()))
 	line("copy", "%s of %q, issued %s", r.ID, r.Title, r.Issued.Format("2006-01-02 15:04 MST"))
 	for _, m := range r.Marks[:min(len(r.Marks), mostMarks)] {
-		where := cli.Clock(m.Start) + " to " + cli.Clock(m.End) + " is from"
+		where := timecode.Format(m.Start) + " to " + timecode.Format(m.End) + " is from"
 		if m.End <= m.Start {
 			where = "the picture is from"
 		}
 		if m.File != "" {
 			where = m.File + ": " + where
 		}
-		line(m.Stream, "%s %s in the title; %s", where, cli.Clock(m.SourceStart), cmp.Or(m.Edit.String(), "no edits found"))
+		line(m.Stream, "%s %s in the title; %s", where, timecode.Format(m.SourceStart), cmp.Or(m.Edit.String(), "no edits found"))
 	}
 	if more := len(r.Marks) - mostMarks; more > 0 {
 		line("", "and %d more, which --json lists", more)

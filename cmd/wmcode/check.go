@@ -7,9 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cpc"
 	"github.com/cyclemark/cyclemark/cpc/rotation"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 )
 
 func newCheck() *cobra.Command {
@@ -67,7 +68,7 @@ func check(cmd *cobra.Command, path string) (checkJSON, error) {
 		if path == "-" {
 			path = "standard input"
 		}
-		return checkJSON{}, fmt.Errorf("%s: %w", path, cli.Cause(err))
+		return checkJSON{}, fmt.Errorf("%s: %w", path, atomicfile.Cause(err))
 	}
 	bar := cli.NewBar(cmd, false)
 	bar.Set(fmt.Sprintf("comparing %d words", len(words)), 0, 0)

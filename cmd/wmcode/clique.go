@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cpc/clique"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 const maxSeconds = 1e9

@@ -8,8 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cpc"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 )
 
 const maxWordBytes = 1 << 23
@@ -57,7 +58,7 @@ func decode(cmd *cobra.Command, code cpc.Code, text string) (cpc.Decoded, error)
 	if text == "-" {
 		var err error
 		if text, err = readWord(cmd.InOrStdin()); err != nil {
-			return cpc.Decoded{}, fmt.Errorf("standard input: %w", cli.Cause(err))
+			return cpc.Decoded{}, fmt.Errorf("standard input: %w", atomicfile.Cause(err))
 		}
 	}
 	if code.Info().Alphabet == 2 { // bits may come in groups

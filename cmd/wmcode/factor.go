@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cpc/field"
 	"github.com/cyclemark/cyclemark/cpc/poly"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 func newFactor() *cobra.Command {

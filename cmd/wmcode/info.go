@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cpc"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 func newInfo() *cobra.Command {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cpc/field"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"wmcode": main}) }

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/embed"
-	"github.com/cyclemark/cyclemark/internal/cli"
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 )

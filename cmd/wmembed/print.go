@@ -6,8 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/embed"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -55,7 +56,7 @@ func printSummary(w io.Writer, o outcome) {
 		state := "no readable mark: " + s.Reason
 		switch s.Status {
 		case embed.Verified:
-			state = "marked, and read back by " + cli.Clock(s.ReadBy)
+			state = "marked, and read back by " + timecode.Format(s.ReadBy)
 		case embed.Unverified:
 			state = "marked, not read back"
 		case embed.Copied:

@@ -1,8 +1,8 @@
 package main
 
 import (
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/embed"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 // record is the line that --json prints.

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/internal/cli"
 	"github.com/cyclemark/cyclemark/mark"
 )
 

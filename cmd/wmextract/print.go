@@ -9,8 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -124,12 +125,12 @@ func printMark(w io.Writer, m extract.Mark, name string, stoppedEarly bool) {
 	if m.File != "" {
 		line("file", cli.Printable(m.File))
 	}
-	span := cli.Clock(m.Start) + " to " + cli.Clock(m.End)
+	span := timecode.Format(m.Start) + " to " + timecode.Format(m.End)
 	if stoppedEarly {
 		span += " (first answer; --all reads on)"
 	}
 	line("in this clip", span)
-	line("in the source", fmt.Sprintf("from %s (or any multiple of %s later)", cli.Clock(m.SourceStart), cli.Clock(m.SourcePeriod)))
+	line("in the source", fmt.Sprintf("from %s (or any multiple of %s later)", timecode.Format(m.SourceStart), timecode.Format(m.SourcePeriod)))
 	line("edits", cmp.Or(m.Edit.String(), "none found"))
 	switch {
 	case m.Referenced && m.Listed:

@@ -12,9 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/attack"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/measure"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -136,7 +137,7 @@ func applyTo(ctx context.Context, a attack.Attack, clip attack.Clip, out string)
 	}
 	scratch, err := os.MkdirTemp(filepath.Dir(out), ".wmlab-")
 	if err != nil {
-		return fmt.Errorf("%s: cannot write there: %w", out, cli.Cause(err))
+		return fmt.Errorf("%s: cannot write there: %w", out, atomicfile.Cause(err))
 	}
 	defer os.RemoveAll(scratch) //nolint:errcheck // nothing more can be done
 	if err := vacant(); err != nil {

@@ -7,12 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/report"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/runner"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 const aboutRun = `Marks an excerpt of each file, attacks it through ffmpeg, cuts clips at random

@@ -8,11 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/runner"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/simulate"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/version"
 )
 
 const aboutSimulate = `Tries the codes alone, with no media. Each symbol gives a score for every value:
@@ -88,7 +89,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	files, err := f.simulation.Files(points, commandLine(cmd, nil), cli.Version())
+	files, err := f.simulation.Files(points, commandLine(cmd, nil), version.String())
 	if err != nil {
 		return err
 	}

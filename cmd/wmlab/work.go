@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 // workFlags are those that run and simulate share.

@@ -21,17 +21,18 @@ const module = "github.com/cyclemark/cyclemark/"
 const layout = `
 	scripts samples
 	cmd/cyclemark cmd/wmlab cmd/wmembed cmd/wmextract cmd/wmcode
+	cmd/internal
 	ledger cvmat
 	embed
 	extract
 	sync
-	internal/cli internal/shape
+	internal/shape
 	internal/verdict
 	internal/carrier
 	internal/format
-	internal/keystream internal/candidates
+	internal/keystream
 	cpc media mark
-	internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest`
+	internal/atomicfile internal/version internal/timecode internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest`
 
 // place returns the name in the layout that holds a package, and its line; or "".
 func place(pkg string) (name string, line int) {

@@ -17,7 +17,8 @@ import (
 	"time"
 
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/timecode"
+	"github.com/cyclemark/cyclemark/internal/version"
 	"github.com/cyclemark/cyclemark/ledger/internal/disk"
 	"github.com/cyclemark/cyclemark/ledger/internal/people"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
@@ -58,7 +59,7 @@ type hashed struct {
 
 // Write reads the leak and the master again, for their hashes and pictures.
 func Write(ctx context.Context, w io.Writer, t *trace.Trace) error {
-	p := page{Trace: t, Written: time.Now(), Version: cli.Version(), Leak: filepath.Base(t.Files[0]), Command: command(t)}
+	p := page{Trace: t, Written: time.Now(), Version: version.String(), Leak: filepath.Base(t.Files[0]), Command: command(t)}
 	if len(t.Files) > 1 {
 		p.Leak += fmt.Sprintf(" and %d more", len(t.Files)-1)
 	}
@@ -84,7 +85,7 @@ func Write(ctx context.Context, w io.Writer, t *trace.Trace) error {
 		return ctx.Err()
 	}
 	layout, err := template.New("").Funcs(template.FuncMap{
-		"clock": cli.Clock, "size": disk.Size, "base": filepath.Base, "stream": streamName, "sourceEnd": sourceEnd,
+		"clock": timecode.Format, "size": disk.Size, "base": filepath.Base, "stream": streamName, "sourceEnd": sourceEnd,
 		"when": func(t time.Time) string { return t.UTC().Format("2 January 2006, 15:04 UTC") },
 		"next": func(i int) int { return i + 1 },
 	}).Parse(pageText)

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
@@ -37,12 +37,15 @@ func (frame) framed() {}
 
 func helpers() template.FuncMap {
 	return template.FuncMap{
-		"id":     titleID,
-		"length": func(seconds float64) string { clock := cli.Clock(math.Round(seconds)); return clock[:len(clock)-3] },
-		"when":   func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
-		"count":  count,
-		"done":   func(t ledger.Title) string { return fmt.Sprintf("%.2f", float64(t.Jobs)-t.JobsLeft) },
-		"odds":   func(chance float64) float64 { return math.Floor(-math.Log10(chance) + 1e-9) },
+		"id": titleID,
+		"length": func(seconds float64) string {
+			clock := timecode.Format(math.Round(seconds))
+			return clock[:len(clock)-3]
+		},
+		"when":  func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
+		"count": count,
+		"done":  func(t ledger.Title) string { return fmt.Sprintf("%.2f", float64(t.Jobs)-t.JobsLeft) },
+		"odds":  func(chance float64) float64 { return math.Floor(-math.Log10(chance) + 1e-9) },
 	}
 }
 

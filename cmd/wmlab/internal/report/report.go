@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/document"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/experiment"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
-	"github.com/cyclemark/cyclemark/internal/cli"
 )
 
 // The files that every run writes. Figures go in a folder beside them.

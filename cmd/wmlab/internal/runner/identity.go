@@ -7,7 +7,7 @@ import (
 	"runtime/debug"
 
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/version"
 )
 
 func (p *Plan) identify() (folder.Identity, error) {
@@ -33,7 +33,7 @@ func (p *Plan) identify() (folder.Identity, error) {
 func Build() folder.Part {
 	path, _ := os.Executable() // without it, the version has to do
 	hash, _ := hashFile(path)
-	return folder.Part{What: "wmlab itself", Value: cli.Version() + " " + hash}
+	return folder.Part{What: "wmlab itself", Value: version.String() + " " + hash}
 }
 
 func buildTags() string {

@@ -10,8 +10,9 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
-	"github.com/cyclemark/cyclemark/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -97,7 +98,7 @@ func hashFile(path string) (string, error) {
 		_, err = io.Copy(hash, file)
 	}
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, cli.Cause(err))
+		return "", fmt.Errorf("%s: %w", path, atomicfile.Cause(err))
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil)), nil
 }

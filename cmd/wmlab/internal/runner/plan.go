@@ -13,8 +13,8 @@ import (
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/folder"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/seed"
-	"github.com/cyclemark/cyclemark/internal/cli"
 	"github.com/cyclemark/cyclemark/internal/ffmpeg"
+	"github.com/cyclemark/cyclemark/internal/version"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -72,7 +72,7 @@ func NewPlan(ctx context.Context, e experiment.Experiment, args []string) (*Plan
 		return nil, err
 	}
 	p := &Plan{experiment: e, notes: []string{}, versions: result.Versions{
-		Cyclemark: cli.Version(), Go: runtime.Version(), Tags: buildTags(), Platform: runtime.GOOS + "/" + runtime.GOARCH, FFmpeg: release,
+		Cyclemark: version.String(), Go: runtime.Version(), Tags: buildTags(), Platform: runtime.GOOS + "/" + runtime.GOARCH, FFmpeg: release,
 	}}
 	if err := p.openInputs(ctx, args); err != nil {
 		return nil, err

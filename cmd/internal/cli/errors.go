@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"strconv"
 	"strings"
 
@@ -107,13 +106,4 @@ func say(cmd *cobra.Command, kind, message string) {
 	for line := range strings.SplitSeq(strings.TrimRight(message, "\n"), "\n") {
 		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s: %s\n", cmd.Root().Name(), kind, Printable(line))
 	}
-}
-
-// Cause strips the operation and path from a file-system error, for messages
-// that name the file themselves.
-func Cause(err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return e.Err
-	}
-	return err
 }

@@ -10,6 +10,9 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
+	"github.com/cyclemark/cyclemark/internal/version"
 )
 
 // Run executes root with args and returns the exit status. Commands print to
@@ -24,7 +27,7 @@ func Run(ctx context.Context, root *cobra.Command, args []string, stdout, stderr
 	root.SetOut(out)
 	root.SetErr(stderr)
 	root.SilenceErrors, root.SilenceUsage = true, true
-	root.Version = Version()
+	root.Version = version.String()
 	root.SetVersionTemplate("{{.Name}} {{.Version}}\n")
 	root.SetFlagErrorFunc(flagError)
 	addCompletion(root)
@@ -34,7 +37,7 @@ func Run(ctx context.Context, root *cobra.Command, args []string, stdout, stderr
 	case errors.Is(out.err, syscall.EPIPE):
 		return ExitError // the reader has gone, as head does: nobody wants a message
 	case out.err != nil:
-		err = fmt.Errorf("standard output: %w", Cause(out.err))
+		err = fmt.Errorf("standard output: %w", atomicfile.Cause(out.err))
 	case err != nil && ctx.Err() != nil:
 		err = errors.New("interrupted")
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cyclemark/cyclemark/internal/atomicfile"
 	"github.com/cyclemark/cyclemark/internal/download"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -61,7 +62,7 @@ type walker struct {
 func (w walker) walk(folder string) (more bool) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return w.yield(Input{Path: folder}, fmt.Errorf("%s: %w", folder, Cause(err)))
+		return w.yield(Input{Path: folder}, fmt.Errorf("%s: %w", folder, atomicfile.Cause(err)))
 	}
 	if w.parts != nil && w.gather(folder) && !w.yield(Input{Path: folder}, nil) {
 		return false

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cyclemark/cyclemark/internal/candidates"
+	"github.com/cyclemark/cyclemark/cmd/internal/candidates"
 )
 
 const (

@@ -105,14 +105,6 @@ func FuzzTextStaysText(f *testing.F) {
 	})
 }
 
-func TestClock(t *testing.T) {
-	for seconds, want := range map[float64]string{-0.01: "0:00.00", 41.7: "0:41.70", 59.999: "1:00.00", 3725.5: "1:02:05.50"} {
-		if got := Clock(seconds); got != want {
-			t.Errorf("Clock(%v) = %q, want %q", seconds, got, want)
-		}
-	}
-}
-
 func TestBarDrawsOnlyOnATerminal(t *testing.T) {
 	var screen strings.Builder
 	cmd := tool(nil)

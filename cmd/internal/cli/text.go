@@ -33,16 +33,6 @@ func steersTerminal(r rune) bool {
 	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
-// Clock formats seconds as m:ss.cc, or h:mm:ss.cc from an hour up.
-func Clock(seconds float64) string {
-	hundredths := int64(max(seconds, 0)*100 + 0.5)
-	minutes, rest := hundredths/6000, hundredths%6000
-	if minutes >= 60 {
-		return fmt.Sprintf("%d:%02d:%02d.%02d", minutes/60, minutes%60, rest/100, rest%100)
-	}
-	return fmt.Sprintf("%d:%02d.%02d", minutes, rest/100, rest%100)
-}
-
 // Payload shows a payload in hexadecimal, and as text if it reads as that.
 func Payload(p mark.Payload) string {
 	if text, ok := p.Text(); ok {
