@@ -47,9 +47,9 @@ func (d *decoding) followWithin(rows span, words []*word) {
 }
 
 func (d *decoding) followWindow(window, rows span, words []*word) bool {
-	d.placer.load(d.code, d.received.soft[window.first:window.end], AnyPlace)
+	d.filter.load(d.code, d.received.soft[window.first:window.end], AnyPlace)
 	for _, w := range words {
-		shift := d.placer.best(w.Word)
+		shift := d.filter.best(w.Word)
 		standsOut := d.received.hypothesis(window, w.Run(shift, window.length()), oneCopy()).roughEvidence() > math.Log(format.Period)+3
 		if standsOut && d.place(w, shift-window.first, rows) {
 			return true

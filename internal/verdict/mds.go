@@ -16,7 +16,7 @@ type mdsDecoder struct {
 	code   *format.MDS
 	budget *budget
 	known  []*word // most recently seen first
-	placer placer
+	filter slidingFilter
 }
 
 // word is a payload's word, and the best bound that a judge has on it with the

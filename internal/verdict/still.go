@@ -81,14 +81,14 @@ func (f *stillFilter) evidence(z float64) float64 {
 	return logSumExp(terms[:])
 }
 
-// jointStill returns the still layer's evidence in several fits of one candidate.
-func jointStill(l *List, fits []fit) float64 {
+// jointStill returns the still layer's evidence in several trials of one candidate.
+func jointStill(trials []trial) float64 {
 	merged := StillSpectra{}
-	for _, f := range fits {
-		for halfSecond, spectrum := range f.Still {
+	for _, t := range trials {
+		for halfSecond, spectrum := range t.still {
 			merged.Add(halfSecond, spectrum)
 		}
 	}
 	filter := newStillFilter(merged)
-	return filter.evidence(filter.score(l, fits[0].candidate))
+	return filter.evidence(filter.score(trials[0].list, trials[0].candidate))
 }

@@ -1,6 +1,3 @@
-// Package verdict turns rows of symbol scores into checked payloads. It knows
-// nothing of media: video and sound both hand their rows to a [Judge].
-// docs/verdict.md has the reasoning.
 package verdict
 
 import (

@@ -18,7 +18,7 @@ func (b bench) payloads(count int) []mark.Payload {
 }
 
 // listed reads each observation as a piece of its own, and returns who is named.
-func (b bench) listed(payloads []mark.Payload, all bool, observations ...Observation) (Listed, map[mark.Payload][]Match) {
+func (b bench) listed(payloads []mark.Payload, all bool, observations ...Observation) (Outcome, map[mark.Payload][]Match) {
 	b.Helper()
 	list, err := b.scheme.NewList(payloads, 1)
 	if err != nil {
@@ -178,7 +178,7 @@ func TestInnocentsStayUnderTheBound(t *testing.T) {
 }
 
 // The slow way to place a word tries each place in turn.
-func TestPlacerAgreesWithTheSlowSearch(t *testing.T) {
+func TestSlidingFilterAgreesWithTheSlowSearch(t *testing.T) {
 	b := newBench(t, "")
 	for _, count := range []int{9, 258, 300} {
 		p := b.payload(64)
@@ -194,7 +194,7 @@ func TestPlacerAgreesWithTheSlowSearch(t *testing.T) {
 				slow, most = place, sum
 			}
 		}
-		var fast placer
+		var fast slidingFilter
 		if fast.load(b.scheme.format.Code().(*format.MDS), r.soft, AnyPlace); fast.best(w) != slow {
 			t.Errorf("%d rows are placed at %d, and slowly at %d", count, fast.best(w), slow)
 		}
