@@ -34,7 +34,7 @@ test: ## run the tests, which start a PostgreSQL server of their own
 	@$(MAKE) --no-print-directory test-browser
 
 test-browser: ## test the server's pages and the lab's report in Chromium
-	@scripts/setup.sh ffmpeg chromium
+	@scripts/setup.sh ffmpeg chromium js
 	go test -tags browser -run Chromium ./cmd/...
 
 test-purego: ## test the vector kernels' pure Go twins
@@ -50,10 +50,11 @@ test-opencv: ## build, lint and test what needs OpenCV
 fuzz: setup ## run every fuzz target briefly, or for FUZZ=5m each
 	@scripts/fuzz.sh $(FUZZ)
 
-lint: ## run golangci-lint and go vet
+lint: ## run golangci-lint and go vet, and ESLint and TypeScript on the pages' scripts
 	@scripts/setup.sh lint
 	.tools/golangci-lint run --allow-parallel-runners --build-tags browser ./...
 	go vet ./...
+	scripts/lint-js.sh
 
 experiments: setup build ## run a small experiment on samples/, into results/
 	bin/wmlab run --fresh --experiment experiments/samples.toml --out results samples/landscape.mp4 samples/music.mp3 samples/speech.wav

@@ -37,6 +37,10 @@ collect_licences() {
 				[ ! -f "$file" ] || { printf '\n======== %s %s\n\n' "$module" "${file##*/}" && cat "$file"; }
 			done
 		done
+		printf '\ncyclemark also contains these JavaScript libraries, unchanged.\n'
+		for file in cmd/cyclemark/internal/player/lib/*-LICENSE.txt; do
+			printf '\n======== %s\n\n' "${file##*/}" && cat "$file"
+		done
 	} >"$1/THIRD-PARTY-LICENSES"
 	while read -r module _; do
 		grep -qF "======== $module " "$1/THIRD-PARTY-LICENSES" || { echo "dist: no licence was found for $module" >&2 && exit 1; }

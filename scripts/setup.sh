@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [chromium] [opencv] [lint] [apidiff] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [chromium] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
 # Where neither works, it prints the command to run and fails.
@@ -37,9 +37,11 @@ present() {
 	chromium) runs chromium || runs chromium-browser || runs google-chrome ;;
 	opencv) has c++ && has pkg-config && pkg-config --exists opencv4 ;;
 	lint) "$root/.tools/golangci-lint" version 2>/dev/null | grep -q "version $LINT_VERSION " ;;
+	node) has node && has npm ;;
+	js) cmp -s "$root/scripts/js/package-lock.json" "$root/.tools/js/installed.json" ;;
 	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, chromium, opencv, lint, apidiff, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, chromium, opencv, lint, js, apidiff, zip" >&2
 		exit 2
 		;;
 	esac
@@ -49,6 +51,8 @@ present() {
 packages() {
 	case $1:$2 in
 	apt-get:opencv) echo libopencv-dev pkg-config g++ ;;
+	brew:node) echo node ;;
+	*:node) echo nodejs npm ;;
 	brew:mediainfo) echo media-info ;;
 	brew:opencv) echo opencv@4 pkg-config ;;
 	dnf:postgresql) echo postgresql-server ;;
@@ -122,6 +126,12 @@ for component in "$@"; do
 	elif [ "$component" = lint ]; then
 		echo "setup: building golangci-lint $LINT_VERSION into .tools/" >&2
 		GOBIN=$root/.tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$LINT_VERSION"
+	elif [ "$component" = js ]; then
+		"$0" node
+		echo "setup: installing ESLint, TypeScript and axe-core into .tools/js/" >&2
+		mkdir -p "$root/.tools/js"
+		cp "$root"/scripts/js/package*.json "$root/.tools/js/"
+		(cd "$root/.tools/js" && npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel error >&2 && cp package-lock.json installed.json)
 	elif [ "$component" = apidiff ]; then
 		echo "setup: building apidiff into .tools/" >&2
 		GOBIN=$root/.tools go install "golang.org/x/exp/cmd/apidiff@$APIDIFF_VERSION"

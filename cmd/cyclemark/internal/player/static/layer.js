@@ -1,0 +1,307 @@
+// The viewer's layer: a faint pattern over a <video>, from which one screenshot names
+// its viewer. docs/player.md has its format. Any player can use this one file:
+//
+//   <video data-cyclemark-layer="https://HOST/w/TOKEN/layer.json"></video>
+//   <script type="module" src="https://HOST/player/layer.js"></script>
+//
+// or call attach(video, address). The page only hands each frame to a worker, which is
+// this same file, and which masks and draws the pattern.
+
+/**
+ * What the server sends for a stretch of the title.
+ * @typedef {object} Signs
+ * @property {number} seconds how long each pattern lasts
+ * @property {number} first the number of the first
+ * @property {string[]} signs those of each pattern, in base64
+ */
+
+/**
+ * What the worker is sent for each frame. Signs are missing until they have come.
+ * @typedef {{frame: VideoFrame | ImageBitmap, shape: number, signs?: string, next?: string}} Job
+ */
+
+/**
+ * Draws the layer over a video, on a canvas that it puts after it. The video's parent
+ * must be what goes to full screen.
+ * @param {HTMLVideoElement} video
+ * @param {string} address
+ * @returns {() => void} removes the layer
+ */
+export function attach(video, address) {
+	if (!("requestVideoFrameCallback" in HTMLVideoElement.prototype && "OffscreenCanvas" in globalThis)) return () => {};
+	const canvas = Object.assign(document.createElement("canvas"), { slot: video.slot, ariaHidden: "true" });
+	Object.assign(canvas.style, { position: "absolute", pointerEvents: "none", imageRendering: "pixelated" });
+	video.after(canvas);
+	const place = () => {
+		const { objectFit, objectPosition } = getComputedStyle(video), box = video.getBoundingClientRect();
+		// The offsets are whole pixels; the size keeps its fraction unless a transform scales it.
+		const exact = Math.abs(box.width - video.offsetWidth) < 1;
+		Object.assign(canvas.style, {
+			left: `${video.offsetLeft}px`, top: `${video.offsetTop}px`, objectFit, objectPosition,
+			width: `${exact ? box.width : video.offsetWidth}px`, height: `${exact ? box.height : video.offsetHeight}px`,
+		});
+	};
+	const resizes = new ResizeObserver(place);
+	for (const element of [video, video.parentElement, document.documentElement]) if (element) resizes.observe(element);
+
+	// A worker's script must be of the page's own origin, but may import from another.
+	const worker = new Worker(new URL(import.meta.url).origin === location.origin ? import.meta.url
+		: URL.createObjectURL(new Blob([`import ${JSON.stringify(import.meta.url)}`], { type: "text/javascript" })), { type: "module" });
+	const surface = canvas.transferControlToOffscreen();
+	worker.postMessage(surface, [surface]);
+
+	const detached = new AbortController(), { signal } = detached;
+	let time = 0, busy = false, stale = false;
+	const draw = async () => {
+		stale = busy;
+		if (busy || signal.aborted || video.readyState < video.HAVE_CURRENT_DATA || !video.videoWidth) return;
+		busy = true;
+		try {
+			const frame = "VideoFrame" in globalThis ? new VideoFrame(video) : await createImageBitmap(video);
+			worker.postMessage(/** @satisfies {Job} */ ({ frame, shape: video.videoWidth / video.videoHeight, ...signsAt(time) }), [frame]);
+		} catch {
+			busy = false; // there is no frame just now, or it is another origin's, fetched without CORS
+		}
+	};
+	const signsAt = signsFrom(address, signal, () => void draw());
+	worker.addEventListener("message", () => {
+		busy = false;
+		if (stale) void draw();
+	});
+	/** @type {VideoFrameRequestCallback} */
+	const onFrame = (_, { mediaTime }) => {
+		time = mediaTime;
+		void draw();
+		if (!signal.aborted) video.requestVideoFrameCallback(onFrame);
+	};
+	video.requestVideoFrameCallback(onFrame);
+	video.addEventListener("seeking", () => signsAt(video.currentTime), { signal });
+	const onStill = () => {
+		time = video.currentTime;
+		void draw();
+	};
+	for (const event of ["loadeddata", "seeked"]) video.addEventListener(event, onStill, { signal });
+	onStill();
+
+	return () => {
+		detached.abort();
+		resizes.disconnect();
+		worker.terminate();
+		canvas.remove();
+	};
+}
+
+/**
+ * Returns a function that gives the signs at a time, and fetches those that will be needed.
+ * @param {string} address
+ * @param {AbortSignal} signal
+ * @param {() => void} arrived
+ * @returns {(time: number) => {signs?: string, next?: string}}
+ */
+function signsFrom(address, signal, arrived) {
+	const ahead = 20, retryMilliseconds = 2000;
+	/** @type {Signs} */
+	let held = { seconds: 0.5, first: 0, signs: [] }, asking = false;
+	return (time) => {
+		// The thousandth keeps a pattern's first frame from being rounded into the one before.
+		const at = Math.floor((Math.max(time, 0) + 0.001) / held.seconds) - held.first;
+		if (!asking && (at < 0 || at + ahead >= held.signs.length)) {
+			asking = true;
+			const url = new URL(address, location.href);
+			url.searchParams.set("at", Math.max(time, 0).toFixed(3));
+			void fetch(url, { signal })
+				.then(async (reply) => {
+					if (!reply.ok) throw new Error(reply.statusText);
+					held = /** @type {Signs} */ (await reply.json());
+				})
+				.catch(() => new Promise((done) => setTimeout(done, retryMilliseconds)))
+				.then(() => {
+					asking = false;
+					arrived();
+				});
+		}
+		return { signs: held.signs[at], next: held.signs[at + 1] };
+	};
+}
+
+const cells = 128; // on the picture's short side
+const lowest = 12, highest = 40, pairs = 1116; // the band of the DCT, and how many functions it holds
+
+/**
+ * The pattern of some signs at each pixel of a picture, row by row:
+ *
+ *   2/√M · Σ tᵢ · cos(π·uᵢ·(X + 64)/128) · cos(π·vᵢ·(Y + 64)/128)
+ *
+ * @param {string} signs in base64
+ * @param {number} width
+ * @param {number} height
+ */
+export function pattern(signs, width, height) {
+	const bytes = atob(signs), cell = cells / Math.min(width, height);
+	/** @param {number} size */
+	const cosines = (size) => Array.from({ length: highest }, (_, k) =>
+		new Float32Array(size).map((_, i) => Math.cos(Math.PI * k * ((i - (size - 1) / 2) * cell + cells / 2) / cells)));
+	const across = cosines(width), down = cosines(height), sum = new Float32Array(width * height), row = new Float32Array(width);
+	for (let v = 1, i = 0; v < highest; v++) {
+		row.fill(0);
+		for (let u = 1; u * u + v * v < highest * highest; u++) {
+			if (u * u + v * v < lowest * lowest) continue;
+			addScaled(row, 0, across[u], (bytes.charCodeAt(i >> 3) >> (i & 7) & 1 ? -2 : 2) / Math.sqrt(pairs));
+			i++;
+		}
+		for (let y = 0; y < height; y++) addScaled(sum, y * width, row, down[v][y]);
+	}
+	return sum;
+}
+
+/**
+ * @param {Float32Array} sum
+ * @param {number} at
+ * @param {Float32Array} values
+ * @param {number} gain
+ */
+function addScaled(sum, at, values, gain) {
+	for (let i = 0; i < values.length; i++) sum[at + i] += gain * values[i];
+}
+
+// The amplitude, in grey levels of 255, is flat + detailed·√activity in a middle grey.
+const flat = 0.25, detailed = 0.2;
+
+/**
+ * The amplitude that a picture hides at each of its points. It follows fine detail and
+ * brightness (Weber's law), and is 0 in black and in white.
+ * @param {Float32Array} luma
+ * @param {number} width
+ */
+export function mask(luma, width) {
+	const faintest = 0.25, most = 4;
+	const detail = mean3(luma, width);
+	for (let i = 0; i < luma.length; i++) detail[i] = Math.min(Math.abs(luma[i] - detail[i]), most);
+	// A clean edge hides nothing beside it, and is too thin to outlast two erosions.
+	const amplitude = mean3(least3(least3(mean3(detail, width), width), width), width);
+	for (let i = 0; i < luma.length; i++) {
+		const v = luma[i], headroom = Math.min(Math.max(Math.min(v - 3, 252 - v) / 8, 0), 1);
+		const brightness = Math.min(Math.max((v + 30) / 150, 0.5), 1.15);
+		amplitude[i] = (flat + detailed * Math.sqrt(Math.max(amplitude[i] - faintest, 0))) * brightness * headroom;
+	}
+	return amplitude;
+}
+
+/**
+ * The mean of the 3×3 points around each.
+ * @param {Float32Array} plane
+ * @param {number} width
+ */
+function mean3(plane, width) {
+	return filter3(plane, width, false);
+}
+
+/**
+ * The least of the 3×3 points around each.
+ * @param {Float32Array} plane
+ * @param {number} width
+ */
+function least3(plane, width) {
+	return filter3(plane, width, true);
+}
+
+/**
+ * @param {Float32Array} plane
+ * @param {number} width
+ * @param {boolean} least
+ */
+function filter3(plane, width, least) {
+	const size = plane.length, rows = new Float32Array(size), result = new Float32Array(size);
+	for (let start = 0; start < size; start += width) {
+		for (let i = start, last = start + width - 1; i <= last; i++) {
+			const a = plane[i > start ? i - 1 : i], b = plane[i < last ? i + 1 : i];
+			rows[i] = least ? Math.min(a, plane[i], b) : (a + plane[i] + b) / 3;
+		}
+	}
+	for (let i = 0; i < size; i++) {
+		const a = rows[i >= width ? i - width : i], b = rows[i + width < size ? i + width : i];
+		result[i] = least ? Math.min(a, rows[i], b) : (a + rows[i] + b) / 3;
+	}
+	return result;
+}
+
+const bayer = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5].map((rank) => (rank + 0.5) / 16);
+// A higher alpha would reach darker and brighter places, but flash where the picture has just changed.
+const mostAlpha = 4;
+
+/**
+ * Sets each pixel to white or black, so thin that it moves the picture by a grey level.
+ * An ordered dither makes the fractions of a level.
+ * @param {ImageData} image twice as fine as the luma
+ * @param {Float32Array} signal
+ * @param {Float32Array} luma
+ */
+function dither({ data, width, height }, signal, luma) {
+	const columns = Math.ceil(width / 2), amplitude = mask(luma, columns);
+	for (let y = 0, i = 0; y < height; y++) {
+		for (let x = 0; x < width; x++, i++) {
+			const cell = (y >> 1) * columns + (x >> 1);
+			const step = Math.floor(amplitude[cell] * signal[i] + bayer[(y & 3) * 4 + (x & 3)]);
+			data[4 * i] = data[4 * i + 1] = data[4 * i + 2] = step > 0 ? 255 : 0;
+			data[4 * i + 3] = step === 0 ? 0 : Math.min(Math.ceil(255 * (Math.abs(step) - 0.25) / (step > 0 ? 255 - luma[cell] : luma[cell])), mostAlpha);
+		}
+	}
+}
+
+/**
+ * The worker's side.
+ * @param {OffscreenCanvas} canvas
+ * @returns {(job: Job) => void}
+ */
+function painter(canvas) {
+	const context = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
+	// Left on the GPU, the frame is shrunk there, and only the small picture is read back.
+	const small = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: false }));
+	let image = new ImageData(1, 1);
+	/** @type {Map<string, Float32Array>} */
+	let patterns = new Map();
+	return ({ frame, shape, signs, next }) => {
+		const width = Math.round(2 * cells * Math.max(shape, 1)), height = Math.round(2 * cells * Math.max(1 / shape, 1));
+		const columns = Math.ceil(width / 2), rows = Math.ceil(height / 2);
+		if (width !== image.width || height !== image.height) {
+			image = new ImageData(width, height);
+			Object.assign(canvas, { width, height });
+			Object.assign(small.canvas, { width: columns, height: rows });
+			patterns.clear();
+		}
+		small.drawImage(frame, 0, 0, columns, rows);
+		frame.close();
+		if (!signs) return context.clearRect(0, 0, width, height);
+		const { data } = small.getImageData(0, 0, columns, rows), luma = new Float32Array(columns * rows);
+		for (let i = 0; i < luma.length; i++) luma[i] = 0.2126 * data[4 * i] + 0.7152 * data[4 * i + 1] + 0.0722 * data[4 * i + 2];
+		const signal = patterns.get(signs) ?? pattern(signs, width, height);
+		dither(image, signal, luma);
+		context.putImageData(image, 0, 0);
+
+		// The next pattern is worked out between two frames.
+		const ready = next && patterns.get(next);
+		patterns = new Map([[signs, signal]]);
+		if (ready) patterns.set(next, ready);
+		else if (next) setTimeout(() => patterns.has(next) || image.width !== width || patterns.set(next, pattern(next, width, height)), 10);
+	};
+}
+
+if ("document" in globalThis) {
+	for (const video of document.querySelectorAll("video")) {
+		if (video.dataset.cyclemarkLayer) attach(video, video.dataset.cyclemarkLayer);
+	}
+} else {
+	/** @type {((job: Job) => void) | undefined} */
+	let paint;
+	addEventListener("message", (/** @type {MessageEvent<OffscreenCanvas | Job>} */ { data }) => {
+		if (data instanceof OffscreenCanvas) {
+			paint = painter(data);
+			return;
+		}
+		try {
+			paint?.(data);
+		} finally {
+			postMessage(null);
+		}
+	});
+}

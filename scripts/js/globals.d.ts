@@ -1,0 +1,2 @@
+// What the built libraries add to a page.
+declare const Hls: typeof import("hls.js").default;
