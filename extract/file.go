@@ -47,6 +47,9 @@ type Options struct {
 	// is known, from a blind mark or from the Reference. It needs Candidates. Calls
 	// are never concurrent.
 	Observe func(Observation)
+	// ObserveStill, if set, is shown what is left in the still layer's band of each
+	// stretch of picture that is found in the Reference. Calls are never concurrent.
+	ObserveStill func(StillObservation)
 }
 
 // Result is what a file holds.

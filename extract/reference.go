@@ -46,7 +46,7 @@ func (p *part) searchAgainst(ctx context.Context) error {
 }
 
 func (p *part) reference(original *media.File) sync.Reference {
-	reference := sync.Reference{Original: original, Scheme: p.scheme, Near: p.Near}
+	reference := sync.Reference{Original: original, Scheme: p.scheme, Near: p.Near, Residuals: p.observeStill()}
 	if p.Progress != nil {
 		reference.Progress = func(seconds float64) { p.Progress(seconds, original.Duration) }
 	}

@@ -14,6 +14,27 @@ import (
 // [Options.Reference].
 var ErrStill = errors.New("it is a still picture, which can be read only against both a list of candidates and the original")
 
+// StillObservation is a still picture or a stretch of a clip, less the original. It is
+// for a test of the caller's own, of a still layer that something other than the
+// embedder added. A stretch of a clip may be observed more than once.
+type StillObservation struct {
+	File string
+	// Readings are the ways to place it in the original, the likeliest first. Each has
+	// a residual for every frame, and may be kept.
+	Readings [][]Residual
+}
+
+// Residual is what one frame holds in the still layer's band, once the original has
+// been subtracted.
+type Residual = sync.Residual
+
+func (p *part) observeStill() func([][]Residual) {
+	if p.ObserveStill == nil {
+		return nil
+	}
+	return func(readings [][]Residual) { p.ObserveStill(StillObservation{p.name, readings}) }
+}
+
 // readStill reads one more file, if it is a still picture. If it is not, the error
 // wraps [media.ErrNotPicture].
 func (l *leak) readStill(ctx context.Context, path string) error {

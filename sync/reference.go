@@ -20,7 +20,16 @@ type Reference struct {
 	Progress func(seconds float64)
 	// Near has times in the original, in seconds, around which the leak is sought first.
 	Near []float64
+	// Residuals, if set, is shown each stretch of picture that is found, once for each
+	// way to place it in the original, the likeliest first.
+	Residuals func(readings [][]Residual)
 }
+
+// Residual is what one frame of a leak holds in the still layer's band, once the
+// original has been subtracted. Time is its seconds in the leak, and SourceTime those
+// of the frame that it shows. Spectrum has the 1,116 coefficients in the format's
+// order; the louder they are, the more they count.
+type Residual = reference.Residual
 
 // Comparison is what reading one stream against the original gave.
 type Comparison struct {
@@ -50,7 +59,7 @@ func (r Reference) Read(ctx context.Context, leak *media.File, stream media.Stre
 		return Comparison{}, err
 	}
 	result, err := reference.Read(ctx, judge, leak, stream, r.Original, reference.Options{
-		All: r.Options.All, Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near,
+		All: r.Options.All, Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near, Residuals: r.Residuals,
 	})
 	return Comparison{publish(result.Finds), result.Matched, result.OriginalMarked, result.WithoutOpenCV, result.Skipped}, err
 }
@@ -67,6 +76,6 @@ func (r Reference) ReadStill(ctx context.Context, shown media.Picture, luma medi
 		return false, err
 	}
 	return reference.ReadStill(ctx, judge.Format(), shown, luma, r.Original, reference.Options{
-		Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near,
+		Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near, Residuals: r.Residuals,
 	})
 }

@@ -26,6 +26,8 @@ type Options struct {
 	Listed   timeline.Listed
 	// Near has times in the original around which the leak is sought first.
 	Near []float64
+	// Residuals, if set, is shown the ways to read each stretch of picture.
+	Residuals func([][]Residual)
 }
 
 // Result is what reading one stream gave; see sync.Comparison.

@@ -121,8 +121,10 @@ func (s stillReader) tally(signals *video.Signals, frames []shownFrame) {
 	p := s.original.stream.Picture
 	grid := video.NewGrid(p)
 	piece := verdict.Piece{Kind: verdict.SubtractedPicture, End: 1 / p.FrameRate}
+	var readings [][]Residual
 	for rank, f := range frames {
 		scores := subtract.ScoreStill(signals, grid, video.NativeView(p, grid), f.Pair)
+		readings = append(readings, []Residual{{SourceTime: f.Time, Spectrum: scores.Still}})
 		still := verdict.StillSpectra{f.number / video.FramesPerStill(p.FrameRate): &scores.Still}
 		for hold, prior := range []float64{1: 0.85, format.RobustHold: 0.15} {
 			if prior == 0 {
@@ -139,6 +141,9 @@ func (s stillReader) tally(signals *video.Signals, frames []shownFrame) {
 				Record: func(m verdict.Match) { s.Listed.Timeline.Add(m, timing) },
 			})
 		}
+	}
+	if s.Residuals != nil {
+		s.Residuals(readings)
 	}
 	s.Listed.Tally.Add(piece)
 }

@@ -154,6 +154,7 @@ func (v *videoReader) readPart(ctx context.Context, part interval, before run) (
 // read subtracts the original from registered frames, and reads them blind and by the list.
 func (v *videoReader) read(registered align.Run, excerpt []align.Frame, before run) {
 	r := v.score(registered, excerpt, before)
+	v.showResiduals(r.frames[len(r.frames)-len(registered.Placements):])
 	v.readRun(r)
 	v.tallyRun(r, len(registered.Placements))
 	if registered.First+len(registered.Placements) == len(v.window) {
