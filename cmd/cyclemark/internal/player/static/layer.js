@@ -81,6 +81,7 @@ export function attach(video, address) {
 		void draw();
 	};
 	for (const event of ["loadeddata", "seeked"]) video.addEventListener(event, onStill, { signal });
+	signsAt(video.currentTime);
 	onStill();
 
 	return () => {
@@ -173,12 +174,13 @@ const flat = 0.25, detailed = 0.2;
  * @param {Float32Array} luma
  * @param {number} width
  */
-export function mask(luma, width) {
+function mask(luma, width) {
 	const faintest = 0.25, most = 4;
-	const detail = mean3(luma, width);
-	for (let i = 0; i < luma.length; i++) detail[i] = Math.min(Math.abs(luma[i] - detail[i]), most);
+	const amplitude = luma.slice();
+	filter3(amplitude, width, false);
+	for (let i = 0; i < luma.length; i++) amplitude[i] = Math.min(Math.abs(luma[i] - amplitude[i]), most);
 	// A clean edge hides nothing beside it, and is too thin to outlast two erosions.
-	const amplitude = mean3(least3(least3(mean3(detail, width), width), width), width);
+	for (const erodes of [false, true, true, false]) filter3(amplitude, width, erodes);
 	for (let i = 0; i < luma.length; i++) {
 		const v = luma[i], headroom = Math.min(Math.max(Math.min(v - 3, 252 - v) / 8, 0), 1);
 		const brightness = Math.min(Math.max((v + 30) / 150, 0.5), 1.15);
@@ -188,41 +190,31 @@ export function mask(luma, width) {
 }
 
 /**
- * The mean of the 3×3 points around each.
- * @param {Float32Array} plane
- * @param {number} width
- */
-function mean3(plane, width) {
-	return filter3(plane, width, false);
-}
-
-/**
- * The least of the 3×3 points around each.
- * @param {Float32Array} plane
- * @param {number} width
- */
-function least3(plane, width) {
-	return filter3(plane, width, true);
-}
-
-/**
+ * Sets each point to the mean of the 3×3 around it, or to the least of them.
  * @param {Float32Array} plane
  * @param {number} width
  * @param {boolean} least
  */
 function filter3(plane, width, least) {
-	const size = plane.length, rows = new Float32Array(size), result = new Float32Array(size);
+	const size = plane.length, rows = new Float32Array(size);
 	for (let start = 0; start < size; start += width) {
 		for (let i = start, last = start + width - 1; i <= last; i++) {
-			const a = plane[i > start ? i - 1 : i], b = plane[i < last ? i + 1 : i];
-			rows[i] = least ? Math.min(a, plane[i], b) : (a + plane[i] + b) / 3;
+			rows[i] = join(plane[i > start ? i - 1 : i], plane[i], plane[i < last ? i + 1 : i], least);
 		}
 	}
 	for (let i = 0; i < size; i++) {
-		const a = rows[i >= width ? i - width : i], b = rows[i + width < size ? i + width : i];
-		result[i] = least ? Math.min(a, rows[i], b) : (a + rows[i] + b) / 3;
+		plane[i] = join(rows[i >= width ? i - width : i], rows[i], rows[i + width < size ? i + width : i], least);
 	}
-	return result;
+}
+
+/**
+ * @param {number} a
+ * @param {number} b
+ * @param {number} c
+ * @param {boolean} least
+ */
+function join(a, b, c, least) {
+	return least ? Math.min(a, b, c) : (a + b + c) * (1 / 3);
 }
 
 const bayer = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5].map((rank) => (rank + 0.5) / 16);
@@ -230,20 +222,26 @@ const bayer = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5].map((rank) 
 const mostAlpha = 4;
 
 /**
- * Sets each pixel to white or black, so thin that it moves the picture by a grey level.
- * An ordered dither makes the fractions of a level.
- * @param {ImageData} image twice as fine as the luma
+ * Sets each pixel to clear, or to white or black so thin that it moves the picture by
+ * one grey level. An ordered dither makes the fractions of a level.
+ *
+ * Over a level v, black takes away alpha·v/255 and white adds alpha·(255 − v)/255. A GPU
+ * rounds the result and software rounds it down, and these alphas suit both. Only white
+ * over a dark place makes two levels on a GPU, and is used half as often.
+ * @param {ImageData} image twice as fine as the signal and the luma
  * @param {Float32Array} signal
  * @param {Float32Array} luma
  */
 function dither({ data, width, height }, signal, luma) {
-	const columns = Math.ceil(width / 2), amplitude = mask(luma, columns);
+	const columns = width / 2, amplitude = mask(luma, columns), pixels = new Int32Array(data.buffer);
+	const dark = 64, white = 0xffffff; // all browsers run on little-endian machines
 	for (let y = 0, i = 0; y < height; y++) {
 		for (let x = 0; x < width; x++, i++) {
-			const cell = (y >> 1) * columns + (x >> 1);
-			const step = Math.floor(amplitude[cell] * signal[i] + bayer[(y & 3) * 4 + (x & 3)]);
-			data[4 * i] = data[4 * i + 1] = data[4 * i + 2] = step > 0 ? 255 : 0;
-			data[4 * i + 3] = step === 0 ? 0 : Math.min(Math.ceil(255 * (Math.abs(step) - 0.25) / (step > 0 ? 255 - luma[cell] : luma[cell])), mostAlpha);
+			const cell = (y >> 1) * columns + (x >> 1), v = luma[cell];
+			const change = amplitude[cell] * signal[cell], threshold = bayer[(y & 3) * 4 + (x & 3)];
+			if (change < -threshold) pixels[i] = Math.min(255 / v, mostAlpha) << 24;
+			else if (change > (v < dark ? 2 * threshold : threshold)) pixels[i] = Math.min(255 / (255 - v) + 1, mostAlpha) << 24 | white;
+			else pixels[i] = 0;
 		}
 	}
 }
@@ -261,28 +259,26 @@ function painter(canvas) {
 	/** @type {Map<string, Float32Array>} */
 	let patterns = new Map();
 	return ({ frame, shape, signs, next }) => {
-		const width = Math.round(2 * cells * Math.max(shape, 1)), height = Math.round(2 * cells * Math.max(1 / shape, 1));
-		const columns = Math.ceil(width / 2), rows = Math.ceil(height / 2);
+		const columns = Math.round(cells * Math.max(shape, 1)), rows = Math.round(cells * Math.max(1 / shape, 1));
+		const width = 2 * columns, height = 2 * rows;
 		if (width !== image.width || height !== image.height) {
 			image = new ImageData(width, height);
 			Object.assign(canvas, { width, height });
 			Object.assign(small.canvas, { width: columns, height: rows });
-			patterns.clear();
+			patterns = new Map();
 		}
 		small.drawImage(frame, 0, 0, columns, rows);
 		frame.close();
 		if (!signs) return context.clearRect(0, 0, width, height);
 		const { data } = small.getImageData(0, 0, columns, rows), luma = new Float32Array(columns * rows);
 		for (let i = 0; i < luma.length; i++) luma[i] = 0.2126 * data[4 * i] + 0.7152 * data[4 * i + 1] + 0.0722 * data[4 * i + 2];
-		const signal = patterns.get(signs) ?? pattern(signs, width, height);
+		const signal = patterns.get(signs) ?? pattern(signs, columns, rows);
 		dither(image, signal, luma);
 		context.putImageData(image, 0, 0);
 
 		// The next pattern is worked out between two frames.
-		const ready = next && patterns.get(next);
-		patterns = new Map([[signs, signal]]);
-		if (ready) patterns.set(next, ready);
-		else if (next) setTimeout(() => patterns.has(next) || image.width !== width || patterns.set(next, pattern(next, width, height)), 10);
+		const kept = patterns = new Map([...patterns].filter(([name]) => name === next)).set(signs, signal);
+		if (next && !kept.has(next)) setTimeout(() => kept === patterns && kept.set(next, pattern(next, columns, rows)));
 	};
 }
 
@@ -293,12 +289,16 @@ if ("document" in globalThis) {
 } else {
 	/** @type {((job: Job) => void) | undefined} */
 	let paint;
+	let painted = false;
 	addEventListener("message", (/** @type {MessageEvent<OffscreenCanvas | Job>} */ { data }) => {
 		if (data instanceof OffscreenCanvas) {
 			paint = painter(data);
+			// A black frame draws nothing, and has the code compiled while the film still loads.
+			void createImageBitmap(new ImageData(1, 1)).then((frame) => painted || paint?.({ frame, shape: 16 / 9, signs: "AAAA" }));
 			return;
 		}
 		try {
+			painted ||= data.signs !== undefined;
 			paint?.(data);
 		} finally {
 			postMessage(null);
