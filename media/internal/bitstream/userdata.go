@@ -35,6 +35,21 @@ type UserData struct {
 	body string // as MPEG-2 has it, or for HDR10Plus the whole SEI payload
 }
 
+// Line21 returns the byte pairs of CEA-608's first field in a message of [Captions].
+func (u UserData) Line21() (pairs [][2]byte) {
+	const head, valid, validAndField = len("GA94\x03") + 2, 4, 7
+	if u.Kind != Captions || len(u.body) < head {
+		return nil
+	}
+	count := int(u.body[head-2] & 0x1f)
+	for rest := u.body[head:]; count > 0 && len(rest) >= 3; rest, count = rest[3:], count-1 {
+		if rest[0]&validAndField == valid {
+			pairs = append(pairs, [2]byte{rest[1], rest[2]})
+		}
+	}
+	return pairs
+}
+
 const (
 	registeredSEI   = 4              // user_data_registered_itu_t_t35
 	atscProvider    = "\xb5\x00\x31" // the ITU-T T.35 codes of the country and the provider

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -28,6 +29,9 @@ func (j *Job) command(streams []*Stream) []string {
 	if j.Start > 0 {
 		input = append(input, "-ss", ffmpeg.Seconds(j.Start))
 	}
+	if j.FromKeyFrame {
+		input = append(input, "-noaccurate_seek")
+	}
 	if j.Length > 0 {
 		input = append(input, "-t", ffmpeg.Seconds(j.Length))
 	}
@@ -36,7 +40,7 @@ func (j *Job) command(streams []*Stream) []string {
 		s, in, out := t.Source, ":"+strconv.Itoa(t.Source.Index), ":"+strconv.Itoa(i)
 		output = append(output, "-map", "0"+in)
 		if s.Type == probe.Audio {
-			output = append(output, "-c"+out, "pcm_f32le", "-filter"+out, soundFilter(s))
+			output = append(output, "-c"+out, "pcm_f32le", "-filter"+out, cmp.Or(t.Filter, soundFilter(s)))
 			if s.Codec == "ac3" || s.Codec == "eac3" {
 				input = append(input, "-drc_scale"+in, "0") // or the compression meant for players is applied
 			}
@@ -46,7 +50,7 @@ func (j *Job) command(streams []*Stream) []string {
 			continue
 		}
 		output = append(output, "-c"+out, "rawvideo", "-threads"+out, "1", "-pix_fmt"+out, t.Format.Name,
-			"-enc_time_base"+out, s.TimeBase.String(), "-filter"+out, pictureFilter(t))
+			"-enc_time_base"+out, s.TimeBase.String(), "-filter"+out, cmp.Or(t.Filter, pictureFilter(t)))
 		if s.Matrix == "reserved" && j.Source.Version >= ffmpeg.V7_0 {
 			input = append(input, forgetMatrix(s, in)...)
 		}

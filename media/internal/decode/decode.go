@@ -21,6 +21,8 @@ type Job struct {
 	Source        *probe.File
 	Streams       []*Stream
 	Start, Length float64 // seconds from the file's beginning; 0 for all
+	// FromKeyFrame also gives the frames from which those at Start are decoded.
+	FromKeyFrame bool
 	// OwnTimes keeps the times as the file has them. Without it ffmpeg mends
 	// those that jump, but another ffmpeg would not agree on the result.
 	OwnTimes bool

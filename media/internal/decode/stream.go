@@ -27,6 +27,9 @@ type Stream struct {
 	Source *probe.Stream
 	Format pixel.Format       // of video
 	Handle func(Packet) error // called in order, from one goroutine
+	// Filter, if set, replaces the one that holds the stream to its stated shape.
+	// Source must then state the shape that the filter gives.
+	Filter string
 
 	// What came, once the job has run.
 	Packets    int
