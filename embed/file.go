@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/cyclemark/cyclemark/extract"
+	"github.com/cyclemark/cyclemark/internal/earlier"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -155,7 +156,7 @@ func (j *job) verify(ctx context.Context, path string) error {
 	}
 	for _, m := range found.Marks {
 		if m.Payload != j.payload {
-			return fmt.Errorf("%s: %s: %w", j.source.Name, m.Stream, alreadyMarked(m.Payload))
+			return fmt.Errorf("%s: %s: %w", j.source.Name, m.Stream, earlier.Marked(m.Payload))
 		}
 	}
 	for i := range j.result.Streams {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/cyclemark/cyclemark/internal/earlier"
 )
 
 // The errors of [File] that a caller may want to tell apart, with [errors.Is].
@@ -22,7 +24,7 @@ var (
 	// ErrAlreadyMarked means that the input carries another payload, so that a
 	// leak of the copy could name the wrong recipient. It is looked for in the
 	// first seconds of each stream, and not at all with NoVerify.
-	ErrAlreadyMarked = errors.New("it already carries a mark of this key")
+	ErrAlreadyMarked = earlier.ErrMarked
 )
 
 // Result says what became of a file's streams.

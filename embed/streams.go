@@ -7,6 +7,7 @@ import (
 	"github.com/cyclemark/cyclemark/internal/carrier/audio"
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
 	"github.com/cyclemark/cyclemark/internal/crash"
+	"github.com/cyclemark/cyclemark/internal/earlier"
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
@@ -21,7 +22,7 @@ type streamMarker struct {
 	audio       *Audio
 	hold        int
 	refusal     error // why there is no embedder, although one was wanted
-	earlierMark earlierMark
+	earlierMark earlier.Search
 	blankFrames blankFrames
 	stop        func(error) // ends the whole job
 }
@@ -37,7 +38,7 @@ func newStreamMarker(s media.Stream, key mark.Key, payload mark.Payload, symbols
 		t.audio, t.refusal = newAudio(key, symbols, s.Sound, coarseBits(s.Codec), o)
 	}
 	if t.refusal == nil && !o.NoVerify {
-		t.earlierMark, t.refusal = newEarlierMark(s, key, payload, o.Code)
+		t.earlierMark, t.refusal = earlier.NewSearch(s, key, payload, o.Code)
 	}
 	return t
 }
@@ -77,7 +78,7 @@ func (t *streamMarker) fail(err error) {
 func (t *streamMarker) markFrame(f media.Frame) {
 	defer crash.Catch(t.fail)
 	before := t.video.Coverage()
-	t.fail(t.earlierMark.watchFrame(f, before))
+	t.fail(t.earlierMark.Frame(f, earlier.Coverage(before)))
 	t.video.embedder.Mark(f)
 	if now := t.video.Coverage(); now.Sent > before.Sent && now.Carried == before.Carried {
 		t.blankFrames.add(f.Planes[0])
@@ -87,7 +88,7 @@ func (t *streamMarker) markFrame(f media.Frame) {
 // Process and Flush make the streamMarker of an audio stream a [media.Filter].
 func (t *streamMarker) Process(samples []float32) []float32 {
 	defer crash.Catch(t.fail)
-	t.fail(t.earlierMark.watchSamples(samples, t.audio.Coverage()))
+	t.fail(t.earlierMark.Samples(samples, earlier.Coverage(t.audio.Coverage())))
 	return t.audio.embedder.Process(samples)
 }
 
@@ -99,7 +100,7 @@ func (t *streamMarker) Flush() []float32 {
 // finish is called once the stream has ended.
 func (t *streamMarker) finish() {
 	defer crash.Catch(t.fail)
-	t.fail(t.earlierMark.finish())
+	t.fail(t.earlierMark.Finish())
 }
 
 func outcomes(markers []*streamMarker) []Stream {

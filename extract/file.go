@@ -43,9 +43,8 @@ type Options struct {
 	// Progress, if set, is told how many seconds of the clip have been read.
 	// total is zero if the length is unknown. Calls are never concurrent.
 	Progress func(done, total float64)
-	// Observe, if set, is shown the scores of each stretch whose place in the source
-	// is known, from a blind mark or from the Reference. It needs Candidates. Calls
-	// are never concurrent.
+	// Observe, if set, is shown the scores of each stretch, as it is read blind and
+	// against the Reference. It needs Candidates. Calls are never concurrent.
 	Observe func(Observation)
 	// ObserveStill, if set, is shown what is left in the still layer's band of each
 	// stretch of picture that is found in the Reference. Calls are never concurrent.

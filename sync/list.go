@@ -46,8 +46,8 @@ func (l *List) Verdict(all bool) (evidence []float64, threshold float64) {
 // Tally gathers the evidence of one stream for a [List].
 type Tally struct{ blind, referenced timeline.Listed }
 
-// Observation is the scores of consecutive symbols whose place in the source is
-// known. Its fields mean what those of extract.Observation do.
+// Observation is the scores of consecutive symbols. Its fields
+// mean what those of extract.Observation do.
 type Observation struct {
 	Rows       [][format.Alphabet]float32
 	Symbol     int
@@ -66,6 +66,9 @@ func (t *Tally) Observe(see func(Observation)) {
 		for _, o := range p.Observations {
 			for _, place := range o.Known {
 				see(Observation{o.Rows, format.Modulo(place, format.Period), p.Start, p.End, referenced})
+			}
+			if len(o.Known) == 0 && !referenced {
+				see(Observation{o.Rows, -1, p.Start, p.End, referenced})
 			}
 		}
 	}

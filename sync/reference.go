@@ -28,7 +28,9 @@ type Reference struct {
 // Residual is what one frame of a leak holds in the still layer's band, once the
 // original has been subtracted. Time is its seconds in the leak, and SourceTime those
 // of the frame that it shows. Spectrum has the 1,116 coefficients in the format's
-// order; the louder they are, the more they count.
+// order; the louder they are, the more they count. Scores, in a clip, has the main
+// layer's patterns in three forms: in the difference, in its change from the frames
+// around, and where an encoder has just renewed the picture.
 type Residual = reference.Residual
 
 // Comparison is what reading one stream against the original gave.

@@ -42,11 +42,11 @@ func codePages() []codePage {
 	}
 }
 
-// decodeLegacy turns lines that are not UTF-8 into it, and returns a warning if
+// DecodeLegacy turns lines that are not UTF-8 into it, and returns a warning if
 // there were any. No file says its code page, so the one is taken under which the
 // most bytes become plausible words. Detectors by letter frequency need more text
 // than a few names give.
-func decodeLegacy(lines []Line) (warning string) {
+func DecodeLegacy(lines []Line) (warning string) {
 	const sampleLines = 200
 	var sample []string
 	var first, valid, invalid int

@@ -121,7 +121,7 @@ func Read(r io.Reader, limit int) (Table, error) {
 		}
 	}
 	t := Table{Rows: make([]Row, 0, len(lines))}
-	if warning := decodeLegacy(lines); warning != "" {
+	if warning := DecodeLegacy(lines); warning != "" {
 		t.Warnings = []string{warning}
 	}
 	if separator == 0 {

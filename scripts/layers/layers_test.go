@@ -24,6 +24,7 @@ const layout = `
 	cmd/internal
 	ledger cvmat
 	embed
+	internal/earlier
 	extract
 	sync
 	internal/shape

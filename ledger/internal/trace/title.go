@@ -111,7 +111,11 @@ func (r *reading) extract(ctx context.Context) (result extract.Result, err error
 		}
 	}
 	if r.stream != nil {
-		r.options.Observe = func(o extract.Observation) { r.observer.Add(o.Kind, o.Rows, o.SourceSymbol, o.End-o.Start) }
+		r.options.Observe = func(o extract.Observation) {
+			if o.SourceSymbol >= 0 {
+				r.observer.Add(o.Kind, o.Rows, o.SourceSymbol, o.End-o.Start)
+			}
+		}
 	}
 	result, err = extract.Together(ctx, files, r.Key, r.options)
 	for i := range result.Marks {

@@ -6,6 +6,7 @@ import "github.com/cyclemark/cyclemark/internal/format"
 type Residual struct {
 	Time, SourceTime float64
 	Spectrum         [format.StillLength]float32
+	Scores           [3][format.Alphabet]float32
 }
 
 func (v *videoReader) showResiduals(frames []scoredFrame) {
@@ -14,7 +15,8 @@ func (v *videoReader) showResiduals(frames []scoredFrame) {
 	}
 	reading := make([]Residual, len(frames))
 	for i := range frames {
-		reading[i] = Residual{frames[i].time, frames[i].moment, frames[i].Still}
+		f := &frames[i]
+		reading[i] = Residual{f.time, f.moment, f.Still, [3]format.Row{f.Direct.Scores, f.Change.Scores, f.Coded.Scores}}
 	}
 	v.Residuals([][]Residual{reading})
 }

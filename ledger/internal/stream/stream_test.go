@@ -1,0 +1,85 @@
+package stream
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/cyclemark/cyclemark/extract"
+	"github.com/cyclemark/cyclemark/mark"
+)
+
+const samples = "../../../samples/"
+
+// scratch outlives the tests, which share what is in it.
+var scratch string
+
+func TestMain(m *testing.M) {
+	scratch = must(os.MkdirTemp("", "stream-*"))
+	defer os.RemoveAll(scratch) //nolint:errcheck // it is only scratch
+	m.Run()
+}
+
+// film is 16 s at the default strength, in two pieces of picture and two of sound.
+var film = sync.OnceValue(func() *streamed {
+	master := filepath.Join(scratch, "film.mkv")
+	ffmpeg("-i %slandscape.mp4 -stream_loop -1 -i %[1]smusic.mp3 -map 0:v -map 1:a -t 16 -vf setpts=2.2*PTS,framerate=24:scene=100,scale=384:216 "+
+		"-preset veryfast -crf 12 -c:a flac %s", samples, master)
+	return newStream(filepath.Join(scratch, "film"), master, Settings{Preset: "veryfast"}, func(p *Plan) {
+		p.plan.PictureSegments, p.plan.SoundSegments = 2, 2
+	})
+})
+
+func TestShortLeaksNameTheirViewer(t *testing.T) {
+	s := film()
+	if s.Pieces() != 4 || !s.marked || len(s.warnings) > 0 {
+		t.Fatalf("%d pieces, marked %v, warnings %q", s.Pieces(), s.marked, s.warnings)
+	}
+	for name, c := range map[string]struct{ edit, master string }{
+		"3 s across a seam":        {"-ss 6.3 -t 3 -an -qp 0 -preset ultrafast", s.master},
+		"5 s at CRF 23":            {"-ss 1.1 -t 5 -an -crf 23 -preset faster", s.master},
+		"8 s at 30 a second":       {"-ss 4.1 -t 8 -an -vf fps=30 -crf 23 -preset faster", s.master},
+		"5 s without the master":   {"-ss 9.4 -t 5 -an -qp 0 -preset ultrafast", ""},
+		"8 s of sound":             {"-ss 4.2 -t 8 -vn -b:a 128k", s.master},
+		"sound without the master": {"-ss 0.7 -t 15 -vn -b:a 128k", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			leak := filepath.Join(t.TempDir(), "leak.mp4")
+			ffmpeg("-i %s %s %s", s.rip(77, "film.mp4"), c.edit, leak)
+			names(t, s.observe(leak, c.master), 77)
+		})
+	}
+}
+
+func TestAStreamOfVersion1PlaysAndTraces(t *testing.T) {
+	const frozen = "../../testdata/v1/"
+	dir := t.TempDir()
+	check(os.Mkdir(filepath.Join(dir, "0"), 0o777))
+	for _, path := range must(filepath.Glob(frozen + "ledger/streams/*/*.mp4")) {
+		name := filepath.Base(path)
+		check(os.WriteFile(filepath.Join(dir, "0", name[:strings.LastIndexByte(name, '-')]), must(os.ReadFile(path)), 0o666))
+	}
+	key := must(mark.LoadKey(frozen + "ledger/key"))
+	s := &streamed{Plan: must(ParsePlan(must(PlanV1("14031df0af059499 498b5921d5cfea07 002c9edc2ecc892e ecd6a2e11a1598b2", 16, 16, Settings{})).Bytes())), folder: folder(dir)}
+	s.Title = must(Open(t.Context(), s.Plan, key, s.folder, nil))
+	const zoe = 0x5271facf61d7e167
+	for rip, streams := range map[string]string{"film.mp4": "", "video": "-an", "audio": "-vn"} {
+		const packets = "-i %s %s -c copy -f streamhash -"
+		if !bytes.Equal(ffmpeg(packets, s.rip(zoe, rip), ""), ffmpeg(packets, frozen+"viewer.mp4", streams)) {
+			t.Errorf("%s is not what it was", rip)
+		}
+	}
+	for _, master := range []string{"", frozen + "ledger/masters/film.mp4"} {
+		o := must(s.NewObserver(key))
+		must(extract.File(t.Context(), frozen+"viewer.mp4", key, extract.Options{All: true, Candidates: s.Payloads(), Reference: master, Observe: o.Observe}))
+		if evidence := o.Weigh([]uint64{zoe, 1, 2}); evidence[0] < Threshold(3, 1) || max(evidence[1], evidence[2]) > 5 {
+			t.Errorf("against %q the evidence is %.1f", master, evidence)
+		}
+	}
+	if _, err := s.Encode(t.Context(), key, frozen+"ledger/masters/film.mp4", 0, dir, nil); err == nil {
+		t.Error("it was encoded again")
+	}
+}
