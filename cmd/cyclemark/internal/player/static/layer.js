@@ -165,12 +165,13 @@ function addScaled(sum, at, values, gain) {
 	for (let i = 0; i < values.length; i++) sum[at + i] += gain * values[i];
 }
 
-// The amplitude, in grey levels of 255, is flat + detailed·√activity in a middle grey.
+// The amplitude, in grey levels of 255, is flat + detailed·√activity in a middle grey. More
+// outlasts a coarser JPEG. These keep a flat field of any level at 9.97 JOD or more by ColorVideoVDP.
 const flat = 0.25, detailed = 0.2;
 
 /**
  * The amplitude that a picture hides at each of its points. It follows fine detail and
- * brightness (Weber's law), and is 0 in black and in white.
+ * brightness (Weber's law), and is 0 in black.
  * @param {Float32Array} luma
  * @param {number} width
  */
@@ -182,8 +183,8 @@ function mask(luma, width) {
 	// A clean edge hides nothing beside it, and is too thin to outlast two erosions.
 	for (const erodes of [false, true, true, false]) filter3(amplitude, width, erodes);
 	for (let i = 0; i < luma.length; i++) {
-		const v = luma[i], headroom = Math.min(Math.max(Math.min(v - 3, 252 - v) / 8, 0), 1);
-		const brightness = Math.min(Math.max((v + 30) / 150, 0.5), 1.15);
+		const v = luma[i], headroom = Math.min(Math.max((v - 3) / 8, 0), 1);
+		const brightness = Math.min(Math.max((v + 30) / 150, 0.5), 1.7);
 		amplitude[i] = (flat + detailed * Math.sqrt(Math.max(amplitude[i] - faintest, 0))) * brightness * headroom;
 	}
 	return amplitude;
@@ -227,20 +228,21 @@ const mostAlpha = 4;
  *
  * Over a level v, black takes away alpha·v/255 and white adds alpha·(255 − v)/255. A GPU
  * rounds the result and software rounds it down, and these alphas suit both. Only white
- * over a dark place makes two levels on a GPU, and is used half as often.
+ * over a dark place makes two levels on a GPU, and is used half as often. Over a bright
+ * place it would make none.
  * @param {ImageData} image twice as fine as the signal and the luma
  * @param {Float32Array} signal
  * @param {Float32Array} luma
  */
 function dither({ data, width, height }, signal, luma) {
 	const columns = width / 2, amplitude = mask(luma, columns), pixels = new Int32Array(data.buffer);
-	const dark = 64, white = 0xffffff; // all browsers run on little-endian machines
+	const dark = 64, bright = 223, white = 0xffffff; // all browsers run on little-endian machines
 	for (let y = 0, i = 0; y < height; y++) {
 		for (let x = 0; x < width; x++, i++) {
 			const cell = (y >> 1) * columns + (x >> 1), v = luma[cell];
 			const change = amplitude[cell] * signal[cell], threshold = bayer[(y & 3) * 4 + (x & 3)];
 			if (change < -threshold) pixels[i] = Math.min(255 / v, mostAlpha) << 24;
-			else if (change > (v < dark ? 2 * threshold : threshold)) pixels[i] = Math.min(255 / (255 - v) + 1, mostAlpha) << 24 | white;
+			else if (v < bright && change > (v < dark ? 2 * threshold : threshold)) pixels[i] = Math.min(255 / (255 - v) + 1, mostAlpha) << 24 | white;
 			else pixels[i] = 0;
 		}
 	}
