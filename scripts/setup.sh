@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [chromium] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
 # Where neither works, it prints the command to run and fails.
@@ -37,11 +37,12 @@ present() {
 	chromium) runs chromium || runs chromium-browser || runs google-chrome ;;
 	opencv) has c++ && has pkg-config && pkg-config --exists opencv4 ;;
 	lint) "$root/.tools/golangci-lint" version 2>/dev/null | grep -q "version $LINT_VERSION " ;;
+	firefox) runs firefox-esr || runs firefox ;;
 	node) has node && has npm ;;
 	js) cmp -s "$root/scripts/js/package-lock.json" "$root/.tools/js/installed.json" ;;
 	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, chromium, opencv, lint, js, apidiff, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
 		exit 2
 		;;
 	esac
@@ -51,6 +52,7 @@ present() {
 packages() {
 	case $1:$2 in
 	apt-get:opencv) echo libopencv-dev pkg-config g++ ;;
+	apt-get:firefox) echo firefox-esr ;;
 	brew:node) echo node ;;
 	*:node) echo nodejs npm ;;
 	brew:mediainfo) echo media-info ;;

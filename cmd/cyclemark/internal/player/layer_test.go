@@ -5,6 +5,7 @@ package player
 import (
 	"bytes"
 	"encoding/base64"
+	"encoding/json"
 	"fmt"
 	"image"
 	"image/png"
@@ -12,15 +13,12 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"slices"
 	"testing"
-	"time"
 
-	"github.com/chromedp/cdproto/cdp"
-	"github.com/chromedp/cdproto/performance"
 	"github.com/chromedp/chromedp"
 
 	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/browsertest"
+	"github.com/cyclemark/cyclemark/internal/format"
 )
 
 // The values are those of the still layer in docs/format.md, which the Go code's own test has too.
@@ -39,30 +37,74 @@ func TestChromiumDrawsTheFormatsVectors(t *testing.T) {
 	}
 }
 
+const columns, rows = 228, 128 // the cells of a picture of 16:9
+
+// plainPattern is the format's formula, term by term, at each cell.
+func plainPattern(signs *format.StillSigns) []float64 {
+	pattern, i := make([]float64, columns*rows), 0
+	for v := 1.0; v < 40; v++ {
+		for u := 1.0; u*u+v*v < 40*40; u++ {
+			if u*u+v*v < 12*12 {
+				continue
+			}
+			var across [columns]float64
+			for x := range across {
+				across[x] = math.Cos(math.Pi * u * (float64(x) - 113.5 + 64) / 128)
+			}
+			for y := range rows {
+				down := 2 / math.Sqrt(format.StillLength) * float64(signs.Sign(i)) * math.Cos(math.Pi*v*(float64(y)+0.5)/128)
+				for x := range across {
+					pattern[y*columns+x] += down * across[x]
+				}
+			}
+			i++
+		}
+	}
+	return pattern
+}
+
+// browser is what the layer's checks need of Chromium or Firefox.
+type browser interface {
+	evaluate(expression string, result any)
+	screenshot() []byte
+}
+
+type chromium struct {
+	t *testing.T
+	w browsertest.Window
+}
+
+func (c chromium) screenshot() []byte { return c.w.Screenshot() }
+
+func (c chromium) evaluate(expression string, result any) {
+	must(c.t, json.Unmarshal([]byte(browsertest.Value[string](c.w, "Promise.resolve("+expression+").then(JSON.stringify)")), result))
+}
+
 // shown is what the canvas adds to a screenshot.
 type shown struct {
 	rms      [3]float64 // in grey levels, over the test film's black, flat and detailed parts
 	likeness float64    // its correlation with the pattern that should be there
 }
 
-func measureLayer(t *testing.T, w browsertest.Window, halfSecond int) (s shown) {
+func measureLayer(t *testing.T, b browser, halfSecond int) (s shown) {
 	t.Helper()
 	shot := func(visibility string) image.Image {
-		w.Run(`document.querySelector("canvas").style.visibility = "` + visibility + `"; for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame)`)
-		picture, err := png.Decode(bytes.NewReader(w.Screenshot()))
-		if err != nil {
-			t.Fatal(err)
-		}
+		b.evaluate(`(async () => {
+			document.querySelector("canvas").style.visibility = "`+visibility+`";
+			for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
+			return true;
+		})()`, new(bool))
+		picture, err := png.Decode(bytes.NewReader(b.screenshot()))
+		must(t, err)
 		return picture
 	}
 	bare, layered := shot("hidden"), shot("")
-	box := browsertest.Value[[4]float64](w, `(b => {
+	var box [4]float64
+	b.evaluate(`(b => {
 		const height = Math.min(b.height, b.width * 9 / 16), width = height * 16 / 9;
 		return [b.x + (b.width - width) / 2, b.y + (b.height - height) / 2, width, height].map(v => v * devicePixelRatio);
-	})(`+element+`.getBoundingClientRect())`)
-	const columns, rows = 228, 128
-	pattern := browsertest.Value[[]float64](w, fmt.Sprintf(`import("/player/layer.js").then(({pattern}) => [...pattern(%q, %d, %d)])`,
-		base64.StdEncoding.EncodeToString(signsOf(t, halfSecond)[:]), columns, rows))
+	})(`+element+`.getBoundingClientRect())`, &box)
+	pattern := plainPattern(signsOf(t, halfSecond))
 	var counts [3]float64
 	var both, own, others float64
 	for y := int(box[1]) + 1; y < int(box[1]+box[3]); y++ {
@@ -84,12 +126,12 @@ func measureLayer(t *testing.T, w browsertest.Window, halfSecond int) (s shown) 
 }
 
 // expectLayer tries several times, since the worker draws when it can.
-func expectLayer(t *testing.T, w browsertest.Window, name string, halfSecond int) {
+func expectLayer(t *testing.T, b browser, name string, halfSecond int) {
 	t.Helper()
 	const inPlace = 0.5 // the dither leaves 0.57, and another pattern about 0
 	var s shown
 	for range 15 {
-		if s = measureLayer(t, w, halfSecond); s.likeness > inPlace {
+		if s = measureLayer(t, b, halfSecond); s.likeness > inPlace {
 			break
 		}
 	}
@@ -104,12 +146,12 @@ func TestChromiumKeepsTheLayerInPlace(t *testing.T) {
 	seek := func(seconds float64) { w.Run(fmt.Sprintf(`%s.currentTime = %g`, element, seconds)) }
 	w.Run(`await ` + element + `.play(); ` + element + `.pause()`)
 	seek(30.2)
-	expectLayer(t, w, "after seeking", 60)
+	expectLayer(t, chromium{t, w}, "after seeking", 60)
 	w.Do(chromedp.EmulateViewport(390, 600, chromedp.EmulateScale(3)))
-	expectLayer(t, w, "on a phone", 60)
+	expectLayer(t, chromium{t, w}, "on a phone", 60)
 	w.Do(chromedp.EmulateViewport(901, 420, chromedp.EmulateScale(1.25)))
 	seek(2.5)
-	expectLayer(t, w, "between bars, at 125%, on a pattern's first frame", 5)
+	expectLayer(t, chromium{t, w}, "between bars, at 125%, on a pattern's first frame", 5)
 
 	w.Run(`quality.value = 0; quality.dispatchEvent(new Event("change")); await ` + element + `.play()`)
 	seek(20)
@@ -117,15 +159,13 @@ func TestChromiumKeepsTheLayerInPlace(t *testing.T) {
 	w.Do(chromedp.EmulateViewport(800, 700), chromedp.KeyEvent("k"), chromedp.KeyEvent("f"))
 	w.Until(`document.fullscreenElement`)
 	seek(11.9)
-	expectLayer(t, w, "in full screen, at another quality", 23)
+	expectLayer(t, chromium{t, w}, "in full screen, at another quality", 23)
 }
 
 func TestChromiumDrawsTheLayerInAnotherSitesPlayer(t *testing.T) {
 	ours := servePage(t, film())
 	example, err := os.ReadFile("example/index.html")
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	theirs := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		_, _ = w.Write(bytes.Replace(example, []byte("https://HOST/w/TOKEN"), []byte(ours.URL+link), 1))
 	}))
@@ -134,46 +174,5 @@ func TestChromiumDrawsTheLayerInAnotherSitesPlayer(t *testing.T) {
 	w.Go(theirs.URL)
 	w.Until(element + `?.readyState >= 3`)
 	w.Run(element + `.controls = false; ` + element + `.currentTime = 7.7`)
-	// The other site has no copy of the script for measureLayer to import.
-	w.Run(fmt.Sprintf(`document.head.append(Object.assign(document.createElement("script"),
-		{type: "importmap", textContent: '{"imports": {"/player/layer.js": "%s/player/layer.js"}}'}))`, ours.URL))
-	expectLayer(t, w, "the example", 15)
-}
-
-// BenchmarkChromiumLayer gives the main thread's time for each frame, with
-// the layer and without, and the frames that were dropped.
-func BenchmarkChromiumLayer(b *testing.B) {
-	for _, layer := range []string{"", film().Layer} {
-		b.Run(fmt.Sprintf("layer=%t", layer != ""), func(b *testing.B) {
-			page := film()
-			page.Layer = layer
-			w := open(b, servePage(b, page))
-			call(b, w, performance.Enable, performance.EnableParams{TimeDomain: performance.EnableTimeDomainThreadTicks})
-			busy := func() float64 {
-				metrics := call(b, w, performance.GetMetrics, cdp.Empty{}).Metrics
-				return metrics[slices.IndexFunc(metrics, func(m *performance.Metric) bool { return m.Name == "TaskDuration" })].Value
-			}
-			w.Until(element + `.buffered.end(0) > 39`)
-			w.Run(element + `.loop = true; await ` + element + `.play()`)
-			frames := func() [2]float64 {
-				return browsertest.Value[[2]float64](w, `(q => [q.totalVideoFrames, q.droppedVideoFrames])(`+element+`.getVideoPlaybackQuality())`)
-			}
-			start, before := busy(), frames()
-			for b.Loop() {
-				time.Sleep(time.Second)
-			}
-			after := frames()
-			b.ReportMetric(1000*(busy()-start)/(after[0]-before[0]), "main-ms/frame")
-			b.ReportMetric(after[1]-before[1], "dropped")
-		})
-	}
-}
-
-func call[P, R any](t testing.TB, w browsertest.Window, command cdp.Command[P, R], params P) R {
-	t.Helper()
-	result, err := chromedp.Call(w.Context, command, params)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
+	expectLayer(t, chromium{t, w}, "the example", 15)
 }
