@@ -39,7 +39,7 @@ func (p *part) observeStill() func([][]Residual) {
 // wraps [media.ErrNotPicture].
 func (l *leak) readStill(ctx context.Context, path string) error {
 	const name = "video:0"
-	shown, luma, err := media.ReadPicture(ctx, path)
+	shown, planes, err := media.ReadColourPicture(ctx, path)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func (l *leak) readStill(ctx context.Context, path string) error {
 	l.parts = append(l.parts, p)
 	reference := p.reference(original)
 	reference.Options = sync.Options{Tally: p.tallies[name]}
-	matched, err := reference.ReadStill(ctx, shown, luma)
+	matched, err := reference.ReadColourStill(ctx, shown, planes)
 	if err == nil && !matched {
 		p.warn(fmt.Sprintf("the picture matches no frame of the original %s", original.Name))
 	}

@@ -70,6 +70,15 @@ func (r Reference) Read(ctx context.Context, leak *media.File, stream media.Stre
 // One picture says too little to be read blind, so Options must have a Tally, which
 // gets the evidence.
 func (r Reference) ReadStill(ctx context.Context, shown media.Picture, luma media.Plane) (matched bool, err error) {
+	return r.ReadColourStill(ctx, shown, []media.Plane{luma})
+}
+
+// ReadColourStill is [Reference.ReadStill] for the planes that [media.ReadColourPicture]
+// gives. It reads a fainter mark, where a player or a screen has mixed colour into luma.
+func (r Reference) ReadColourStill(ctx context.Context, shown media.Picture, planes []media.Plane) (matched bool, err error) {
+	if len(planes) == 0 {
+		return false, errors.New("a still picture needs its luma")
+	}
 	if r.Original == nil || r.Options.Tally == nil {
 		return false, errors.New("a still picture needs both an original and a list")
 	}
@@ -77,7 +86,7 @@ func (r Reference) ReadStill(ctx context.Context, shown media.Picture, luma medi
 	if err != nil {
 		return false, err
 	}
-	return reference.ReadStill(ctx, judge.Format(), shown, luma, r.Original, reference.Options{
+	return reference.ReadStill(ctx, judge.Format(), shown, planes, r.Original, reference.Options{
 		Progress: r.Progress, Listed: r.Options.tally().referenced, Near: r.Near, Residuals: r.Residuals,
 	})
 }

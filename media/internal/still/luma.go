@@ -59,3 +59,33 @@ func weigh8(c color.NRGBA) uint16 {
 func weigh(r, g, b uint16) uint16 {
 	return uint16((19595*uint32(r) + 38470*uint32(g) + 7471*uint32(b) + 1<<15) >> 16)
 }
+
+// chroma takes a picture's Cb and Cr as JPEG defines them, unless it is stored as grey.
+func chroma(decoded image.Image) (planes [2][]byte) {
+	var at func(x, y int) color.YCbCr
+	switch m := decoded.(type) {
+	case *image.YCbCr:
+		at = m.YCbCrAt
+	case *image.NYCbCrA:
+		at = m.YCbCrAt
+	case *image.Gray, *image.Gray16:
+		return planes
+	case image.RGBA64Image:
+		at = func(x, y int) (c color.YCbCr) {
+			rgb := m.RGBA64At(x, y)
+			c.Y, c.Cb, c.Cr = color.RGBToYCbCr(uint8(rgb.R>>8), uint8(rgb.G>>8), uint8(rgb.B>>8))
+			return c
+		}
+	default:
+		return planes
+	}
+	area := decoded.Bounds()
+	planes = [2][]byte{make([]byte, 0, area.Dx()*area.Dy()), make([]byte, 0, area.Dx()*area.Dy())}
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		for x := area.Min.X; x < area.Max.X; x++ {
+			c := at(x, y)
+			planes[0], planes[1] = append(planes[0], c.Cb), append(planes[1], c.Cr)
+		}
+	}
+	return planes
+}

@@ -1,4 +1,4 @@
-// Package still tells still pictures from other files, and decodes their luma.
+// Package still tells still pictures from other files, and decodes them.
 package still
 
 import (
@@ -38,7 +38,9 @@ const (
 
 // Picture is luma as it is stored: 16 bits a sample, little-endian, in full range and with no padding.
 type Picture struct {
-	Pix           []byte
+	Pix []byte
+	// Chroma is Cb and Cr, of 8 bits, at the same size. It is empty for some kinds of file.
+	Chroma        [2][]byte
 	Width, Height int
 	Turns         int  // quarter turns clockwise that show it upright
 	Mirrored      bool // shown flipped left to right, after turning
@@ -118,7 +120,9 @@ func decode(file *io.SectionReader, format Format, check SizeCheck) (Picture, er
 	if decoded.Bounds().Empty() {
 		return Picture{}, fmt.Errorf("the %s picture has no pixels", format)
 	}
-	return luma(decoded, format == WebP), nil
+	p := luma(decoded, format == WebP)
+	p.Chroma = chroma(decoded)
+	return p, nil
 }
 
 // convert has ffmpeg make a grey PNG of a rare kind, such as a TIFF in YCbCr. It returns nothing if that fails.

@@ -80,6 +80,7 @@ func (s *Still) pair(c candidate) Pair {
 	o := s.fitter.resample(s.picture[0], c.box, c.frame.Rows, c.frame.Cols)
 	part := o.picture.Like()
 	copyMatrix(part, o.of(c.frame))
+	s.removeColour(o, c)
 	gain, offset, shows := uncovered(o.picture, part)
 	p := Pair{Leak: c.frame.Like(), Original: c.frame.Like(), Mask: c.frame.Like()}
 	copy(p.Original.Data, c.frame.Data)

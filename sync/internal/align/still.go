@@ -31,7 +31,8 @@ type Still struct {
 	original, shown media.Picture
 	grid            video.Grid
 	shrinker        *video.Shrinker
-	picture         mipmap // upright
+	picture         mipmap       // upright
+	chroma          []dsp.Matrix // upright
 	search          *windowSearch
 	fitter          boxFitter
 
@@ -59,9 +60,9 @@ func (c candidate) misfit() float64 { return c.misfits[stillLevels-1] }
 
 func byMisfit(a, b candidate) int { return cmp.Compare(a.misfit(), b.misfit()) }
 
-// NewStill starts a search for a picture's luma, which it copies. Of shown, only the
+// NewStill starts a search for a picture's luma and any chroma, which it copies. Of shown, only the
 // pixels' shape and the orientation matter.
-func NewStill(original, shown media.Picture, luma media.Plane) *Still {
+func NewStill(original, shown media.Picture, luma media.Plane, chroma ...media.Plane) *Still {
 	s := &Still{original: original, shown: shown, grid: video.NewGrid(original)}
 	s.shrinker, s.stored = video.NewShrinker(s.grid), s.grid.NewMatrix()
 	s.frame[stillLevels-1] = upright(s.grid.NewMatrix(), original)
@@ -72,17 +73,25 @@ func NewStill(original, shown media.Picture, luma media.Plane) *Still {
 	}
 	// A picture larger than 5K is shrunk first, which bounds the memory.
 	const mostPixels = 16 << 20
-	factor := int(math.Ceil(math.Sqrt(float64(luma.Width) * float64(luma.Height) / mostPixels)))
-	size := video.Grid{Rows: max(1, luma.Height/factor), Cols: max(1, luma.Width/factor)}
-	whole := size.NewMatrix()
-	video.NewShrinker(size).Shrink(whole, luma)
-	s.picture = newMipmap(upright(whole, shown))
+	s.picture = newMipmap(upright(shrunk(luma, mostPixels), shown))
+	for _, plane := range chroma {
+		s.chroma = append(s.chroma, upright(shrunk(plane, mostPixels/4), shown))
+	}
 	aspect := float64(luma.Width) * cmp.Or(shown.PixelAspect, 1) / float64(luma.Height)
 	if shown.Turns&1 == 1 {
 		aspect = 1 / aspect
 	}
 	s.search = newWindowSearch(s.picture, aspect, s.frame[1], math.Inf(1))
 	return s
+}
+
+// shrunk copies a plane, made smaller by a whole factor if it has more than so many pixels.
+func shrunk(p media.Plane, mostPixels float64) dsp.Matrix {
+	factor := int(math.Ceil(math.Sqrt(float64(p.Width) * float64(p.Height) / mostPixels)))
+	size := video.Grid{Rows: max(1, p.Height/factor), Cols: max(1, p.Width/factor)}
+	m := size.NewMatrix()
+	video.NewShrinker(size).Shrink(m, p)
+	return m
 }
 
 // Add takes the original's next frame. The frames may skip from one part of the

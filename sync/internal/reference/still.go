@@ -28,7 +28,7 @@ type stillReader struct {
 	Options
 	original source
 	shown    media.Picture
-	luma     media.Plane
+	planes   []media.Plane // the luma, and any chroma
 }
 
 // shownFrame is a frame of the original that the picture may show.
@@ -39,12 +39,12 @@ type shownFrame struct {
 
 // ReadStill gives the list a still picture, against the first of the original's
 // streams in which it is found. It reports whether there was one.
-func ReadStill(ctx context.Context, scheme *format.Scheme, shown media.Picture, luma media.Plane, original *media.File, o Options) (matched bool, err error) {
+func ReadStill(ctx context.Context, scheme *format.Scheme, shown media.Picture, planes []media.Plane, original *media.File, o Options) (matched bool, err error) {
 	for _, stream := range original.Streams {
 		if stream.Kind != media.Video {
 			continue
 		}
-		s := stillReader{o, source{original, stream}, shown, luma}
+		s := stillReader{o, source{original, stream}, shown, planes}
 		err = s.original.guard(func() error {
 			frames, err := s.findNear(ctx)
 			if err == nil && len(frames) == 0 {
@@ -63,7 +63,7 @@ func ReadStill(ctx context.Context, scheme *format.Scheme, shown media.Picture, 
 }
 
 func (s stillReader) findAnywhere(ctx context.Context) (frames []shownFrame, err error) {
-	search := align.NewStill(s.original.stream.Picture, s.shown, s.luma)
+	search := align.NewStill(s.original.stream.Picture, s.shown, s.planes[0], s.planes[1:]...)
 	err = s.original.frames(ctx, interval{}, s.Progress, func(f media.Frame) (bool, error) {
 		search.Add(f)
 		return false, nil
@@ -82,7 +82,7 @@ func (s stillReader) findNear(ctx context.Context) (frames []shownFrame, err err
 	}
 	numbers := frameNumbers{rate: s.original.stream.Picture.FrameRate}
 	err = numbers.begin(ctx, s.original)
-	search, even := align.NewStill(s.original.stream.Picture, s.shown, s.luma), true
+	search, even := align.NewStill(s.original.stream.Picture, s.shown, s.planes[0], s.planes[1:]...), true
 	for _, part := range around(s.Near, nearSeconds) {
 		if err != nil {
 			return nil, err
