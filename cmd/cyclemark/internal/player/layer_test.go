@@ -144,6 +144,9 @@ func expectLayer(t *testing.T, b browser, name string, halfSecond int) {
 func TestChromiumKeepsTheLayerInPlace(t *testing.T) {
 	w := open(t, servePage(t, film()))
 	seek := func(seconds float64) { w.Run(fmt.Sprintf(`%s.currentTime = %g`, element, seconds)) }
+	if s := measureLayer(t, chromium{t, w}, 0); s.likeness > 0.1 || s.rms[1] > 0.1 {
+		t.Errorf("over the poster the layer is %+.2f", s)
+	}
 	w.Run(`await ` + element + `.play(); ` + element + `.pause()`)
 	seek(30.2)
 	expectLayer(t, chromium{t, w}, "after seeking", 60)

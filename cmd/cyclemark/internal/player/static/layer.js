@@ -58,7 +58,9 @@ export function attach(video, address) {
 		busy = true;
 		try {
 			const frame = "VideoFrame" in globalThis ? new VideoFrame(video) : await createImageBitmap(video);
-			worker.postMessage(/** @satisfies {Job} */ ({ frame, shape: video.videoWidth / video.videoHeight, ...signsAt(time) }), [frame]);
+			// The mask is the frame's, and would not suit the poster that still hides it.
+			const signs = video.poster && video.played.length === 0 && video.currentTime === 0 ? {} : signsAt(time);
+			worker.postMessage(/** @satisfies {Job} */ ({ frame, shape: video.videoWidth / video.videoHeight, ...signs }), [frame]);
 		} catch {
 			busy = false; // there is no frame just now, or it is another origin's, fetched without CORS
 		}
@@ -66,6 +68,7 @@ export function attach(video, address) {
 	const signsAt = signsFrom(address, signal, () => void draw());
 	worker.addEventListener("message", () => {
 		busy = false;
+		canvas.hidden = video.readyState === video.HAVE_NOTHING;
 		if (stale) void draw();
 	});
 	/** @type {VideoFrameRequestCallback} */
@@ -76,6 +79,7 @@ export function attach(video, address) {
 	};
 	video.requestVideoFrameCallback(onFrame);
 	video.addEventListener("seeking", () => signsAt(video.currentTime), { signal });
+	video.addEventListener("emptied", () => { canvas.hidden = true; }, { signal });
 	const onStill = () => {
 		time = video.currentTime;
 		void draw();

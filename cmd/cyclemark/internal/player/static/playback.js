@@ -62,12 +62,16 @@ export class Playback extends EventTarget {
 	 */
 	load(source, start) {
 		const { media } = this, { playbackRate } = media;
-		const language = source === this.#source ? this.hls?.audioTracks[this.hls.audioTrack] : undefined;
+		const before = source === this.#source ? this.hls : undefined;
+		const choices = {
+			audioPreference: optionOf(before?.audioTracks[before.audioTrack]),
+			subtitlePreference: optionOf(before?.subtitleTracks[before.subtitleTrack]),
+		};
 		this.#unload();
 		this.#source = source;
 		this.#start = start;
 		if (source.hls && typeof Hls !== "undefined" && Hls.isSupported()) {
-			this.#loadHLS(source.address, start, language);
+			this.#loadHLS(source.address, start, choices);
 		} else {
 			media.preload = "metadata";
 			media.src = source.address;
@@ -79,15 +83,15 @@ export class Playback extends EventTarget {
 	/**
 	 * @param {string} address
 	 * @param {number} startPosition
-	 * @param {import("hls.js").MediaPlaylist} [language]
+	 * @param {Partial<import("hls.js").HlsConfig>} choices the viewer's, from before a fault
 	 */
-	#loadHLS(address, startPosition, language) {
+	#loadHLS(address, startPosition, choices) {
 		const patience = Hls.DefaultConfig.fragLoadPolicy.default;
 		const hls = this.hls = new Hls({
 			// After one more try, #check finds out what is wrong.
 			fragLoadPolicy: { default: { ...patience, errorRetry: { maxNumRetry: 1, retryDelayMs: 500, maxRetryDelayMs: 500 } } },
 			startPosition,
-			audioPreference: language && { lang: language.lang, name: language.name },
+			...choices,
 			enableWorker: false, // fragmented MP4 needs no converting
 			capLevelToPlayerSize: true,
 			backBufferLength: 60,
@@ -191,6 +195,14 @@ export class Playback extends EventTarget {
 		say(`${problem} ${advice}`);
 		this.dispatchEvent(new Event("unplayable"));
 	}
+}
+
+/**
+ * Describes a track in the terms by which hls.js finds it again.
+ * @param {import("hls.js").MediaPlaylist} [track]
+ */
+function optionOf(track) {
+	return track && { lang: track.lang, name: track.name, channels: track.channels };
 }
 
 /** The speed at which the page's files came, in bits a second; hls.js's own guess if they came from the cache. */

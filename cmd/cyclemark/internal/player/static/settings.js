@@ -19,7 +19,7 @@ export function setUpSettings(playback) {
 		if (playback.hls) playback.hls.nextLevel = level;
 	});
 	const showLanguage = menu("#language", (chosen) => {
-		if (playback.hls) playback.hls.audioTrack = chosen;
+		if (playback.hls) playback.hls.setAudioOption(playback.hls.allAudioTracks[chosen]);
 		else [...native ?? []].forEach((track, n) => { track.enabled = n === chosen; });
 	});
 	const showSubtitles = menu("#subtitles", (chosen) => {
@@ -35,7 +35,9 @@ export function setUpSettings(playback) {
 		const auto = option(-1, hls?.autoLevelEnabled && now ? `Auto (${lines(now)})` : "Auto");
 		showQuality(rungs.length > 1 ? [auto, ...rungs] : [], hls?.manualLevel ?? -1);
 		if (hls) {
-			showLanguage(hls.audioTracks.map((track, n) => option(n, track.name)), hls.audioTrack);
+			// A track that has no 5.1 is in both groups, at one address.
+			const all = hls.allAudioTracks, first = (/** @type {string | undefined} */ url) => all.findIndex((track) => track.url === url);
+			showLanguage(all.flatMap((track, n) => first(track.url) === n ? [option(n, soundName(track))] : []), first(hls.audioTracks[hls.audioTrack]?.url));
 		} else {
 			const tracks = [...native ?? []];
 			showLanguage(tracks.map((track, n) => option(n, track.label || track.language)), tracks.findIndex((track) => track.enabled));
@@ -62,6 +64,11 @@ export function setUpSettings(playback) {
  */
 function option(value, label) {
 	return [value, label];
+}
+
+/** @param {{name: string, channels?: string}} track */
+function soundName({ name, channels }) {
+	return channels === "6" && !name.includes("5.1") ? `${name} (5.1)` : name;
 }
 
 /** @param {{width: number, height: number}} level */
