@@ -44,9 +44,9 @@ func frame(random *rand.Rand, viewer uint64, shown, z float64) (r extract.Residu
 	return r
 }
 
-func recording(random *rand.Rand, viewer uint64, from, seconds, z float64) (frames []extract.Residual) {
+func recording(random *rand.Rand, from, seconds, z float64) (frames []extract.Residual) {
 	for at := 0.0; at < seconds; at += 1.0 / 8 {
-		frames = append(frames, frame(random, viewer, from+at, z))
+		frames = append(frames, frame(random, guilty, from+at, z))
 		frames[len(frames)-1].Time = at
 	}
 	return frames
@@ -89,7 +89,7 @@ func TestAPageIsSentTheSignsAroundAnyTime(t *testing.T) {
 
 func TestScoresAreThoseOfThePlainFormula(t *testing.T) {
 	l, viewers := New(vectorKey()), audience(2100)
-	spectra := hypothesis{readings: [][]extract.Residual{recording(rand.New(rand.NewPCG(1, 1)), guilty, 3, 1, 2)}}.spectra(9)
+	spectra := hypothesis{readings: [][]extract.Residual{recording(rand.New(rand.NewPCG(1, 1)), 3, 1, 2)}}.spectra(9)
 	scores := make([]float64, len(viewers))
 	l.score(scores, viewers, spectra)
 	for i, viewer := range viewers {
@@ -132,9 +132,9 @@ func TestWhoIsNamed(t *testing.T) {
 		{"the same, five times", leakOf(slices.Repeat([][]extract.Residual{shot(guilty, 1, 5)}, 5)...), nil},
 		{"five faint ones", leakOf(shot(guilty, 1, 5), shot(guilty, 2, 5), shot(guilty, 3, 5), shot(guilty, 4, 5), shot(guilty, 5, 5)), []int{0}},
 		{"two viewers' screenshots", leakOf(shot(guilty+3, 1, 11), shot(guilty+9, 1, 11)), []int{3, 9}},
-		{"a recording", leakOf(recording(r, guilty, 20.1, 3, 2.5)), []int{0}},
-		{"one of a scene that stands still", leakOf(foundAt(recording(r, guilty, 20, 3, 3), func(i int) float64 { return float64(2 + i%3) })), []int{0}},
-		{"a long one", leakOf(recording(r, guilty, 0, 200, 0.6)), []int{0}},
+		{"a recording", leakOf(recording(r, 20.1, 3, 2.5)), []int{0}},
+		{"one of a scene that stands still", leakOf(foundAt(recording(r, 20, 3, 3), func(i int) float64 { return float64(2 + i%3) })), []int{0}},
+		{"a long one", leakOf(recording(r, 0, 200, 0.6)), []int{0}},
 		{"a file's still layer", leakOf([]extract.Residual{file}), nil},
 		{"a blank", leakOf([]extract.Residual{{}}), nil},
 		{"no number", leakOf([]extract.Residual{{Spectrum: [format.StillLength]float32{float32(math.NaN())}}}), nil},
@@ -156,7 +156,7 @@ func TestALeakWithNoLayerCostsItsViewerLittle(t *testing.T) {
 	if got := l.Weigh(audience(1), new(Leak))[0]; got != 0 {
 		t.Errorf("nothing gives %g nats", got)
 	}
-	if got := slices.Min(l.Weigh(audience(100), leakOf(recording(rand.New(rand.NewPCG(3, 3)), guilty, 0, 2, 0)))); got != math.Log(absent) {
+	if got := slices.Min(l.Weigh(audience(100), leakOf(recording(rand.New(rand.NewPCG(3, 3)), 0, 2, 0)))); got != math.Log(absent) {
 		t.Errorf("noise gives %g nats", got)
 	}
 }
@@ -166,7 +166,7 @@ func TestInnocentsKeepToMarkovsInequality(t *testing.T) {
 	const innocents = 200_000
 	r := rand.New(rand.NewPCG(4, 4))
 	shot := []extract.Residual{frame(r, guilty, 1.2, 30)}
-	evidence := New(vectorKey()).Weigh(audience(1+innocents), leakOf(shot, shot, shot, recording(r, guilty, 1, 1, 30)))[1:]
+	evidence := New(vectorKey()).Weigh(audience(1+innocents), leakOf(shot, shot, shot, recording(r, 1, 1, 30)))[1:]
 	for x := 1.0; x < 20; x++ {
 		count := len(slices.DeleteFunc(slices.Clone(evidence), func(e float64) bool { return e < x }))
 		if float64(count) > innocents*math.Exp(-x) || x == 1 && count == 0 {

@@ -22,7 +22,10 @@ import (
 var pictures = flag.String("pictures", "", "save a picture of each page in this `folder`")
 
 // The sizes at which pages are checked. A window opens at a desk's.
-const DeskWidth, DeskHeight, PhoneWidth, PhoneHeight = 1280, 800, 360, 740
+const (
+	DeskWidth, DeskHeight   = 1280, 800
+	PhoneWidth, PhoneHeight = 360, 740
+)
 
 // patience is how long a test waits for anything. It is no measure of speed.
 const patience = 60 * time.Second
