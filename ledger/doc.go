@@ -6,5 +6,8 @@
 // out, and [Ledger.Trace] reads a leak. [Ledger.Work] shares the encoding among
 // machines, and [Ledger.ServeLink] serves the recipients' links.
 //
+// A title is a work, and each of its masters is a cut. A collection is titles in order.
+// A copy is one person's link to one title, with a stream, a file or both.
+//
 // Every later release opens today's ledgers, and serves their links.
 package ledger

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cyclemark/cyclemark/mark"
 )
@@ -100,4 +101,14 @@ func (s *studio) trace(t testing.TB, guilty []Copy, leaks ...string) Trace {
 		}
 	}
 	return trace
+}
+
+// eventually gives up only so that a failure does not hang the tests.
+func eventually(t testing.TB, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(5 * time.Minute); !holds(); time.Sleep(50 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("it never happened")
+		}
+	}
 }

@@ -1,16 +1,16 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"slices"
+	"path/filepath"
 
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/ledger/internal/batch"
-	"github.com/cyclemark/cyclemark/ledger/internal/disk"
+	"github.com/cyclemark/cyclemark/ledger/internal/blob"
 	"github.com/cyclemark/cyclemark/ledger/internal/report"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
 	"github.com/cyclemark/cyclemark/ledger/internal/trace"
@@ -35,8 +35,11 @@ type Trace struct {
 	// is of a stream and too short. Otherwise it is zero.
 	More     float64
 	Warnings []string
+	// Inherited has the copies whose marks are in the leak, and came or may have come with a
+	// master. They are no evidence against anyone.
+	Inherited []Inherited
 
-	done *trace.Trace
+	report func(context.Context, io.Writer) error
 }
 
 // Recipient is someone whose copy is in a leak.
@@ -48,6 +51,16 @@ type Recipient struct {
 	// Marks says where the copy lies in the leak. For a viewer it says where the
 	// stream does, whoever's that part is.
 	Marks []extract.Mark
+}
+
+// Inherited is a copy whose mark is in the master of a title that a leak matches, and so in
+// every copy of that title.
+type Inherited struct {
+	Copy
+	// MasterOf is that title's name.
+	MasterOf string
+	// Unchecked says that the master could not be read, so that it only may hold the mark.
+	Unchecked bool
 }
 
 // Trace reads files that are pieces of one leak, against the IDs of their title and,
@@ -62,7 +75,7 @@ func (l *Ledger) Trace(ctx context.Context, files []string, o TraceOptions) (Tra
 		if info, err := os.Stat(path); err == nil && info.IsDir() {
 			continue // a download
 		}
-		if _, err := disk.Regular(path); err != nil {
+		if _, err := blob.Regular(path); err != nil {
 			return Trace{}, err
 		}
 	}
@@ -71,45 +84,77 @@ func (l *Ledger) Trace(ctx context.Context, files []string, o TraceOptions) (Tra
 			return Trace{}, err
 		}
 	}
-	titles, err := l.titles(ctx, o.Title)
-	if err != nil {
-		return Trace{}, err
-	}
-	t := &trace.Trace{Home: l.home, Files: files, Titles: titles, Progress: o.Progress}
-	err = t.Run(ctx)
-	result := Trace{More: t.More, Warnings: t.Warnings, done: t}
-	for _, n := range t.Named {
-		copies, presentErr := l.present(ctx, n.Title, []store.Copy{n.Copy}, func(f store.File) bool { return !n.Streamed && f.State == store.Made })
-		if presentErr != nil {
-			return result, errors.Join(err, presentErr)
+	leak := trace.Leak{Files: files, Progress: o.Progress}
+	if o.Title != "" {
+		title, err := titleNamed(ctx, l.store.Queries, o.Title)
+		if leak.Title = title.ID; err != nil {
+			return Trace{}, err
 		}
-		result.Recipients = append(result.Recipients, Recipient{copies[0], extract.Mark{LogFalseAlarm: n.LogFalseAlarm}.FalseAlarm(), n.Marks})
 	}
-	return result, err
+	result, err := l.tracer().Trace(ctx, leak)
+	t, presentErr := l.presentTrace(ctx, result)
+	t.report = func(ctx context.Context, w io.Writer) error {
+		exhibits, err := report.Gather(ctx, l.tracer(), files, result, report.Repeat{Ledger: l.Folder(), Title: o.Title, Show: absolute})
+		if err != nil {
+			return err
+		}
+		return report.Write(ctx, w, l.store.Queries, l.key, result, exhibits)
+	}
+	return t, errors.Join(err, presentErr)
+}
+
+func absolute(path string) string {
+	whole, _ := filepath.Abs(path)
+	return cmp.Or(whole, path)
+}
+
+func (l *Ledger) presentTrace(ctx context.Context, result trace.Result) (Trace, error) {
+	t := Trace{More: result.More, Warnings: result.Warnings}
+	presentCopy := func(id string, counts func(store.File) bool) (Copy, error) {
+		record, _, err := l.store.Copy(ctx, id)
+		if err != nil {
+			return Copy{}, err
+		}
+		copies, err := l.present(ctx, []store.Copy{record}, counts)
+		if err != nil {
+			return Copy{}, err
+		}
+		return copies[0], nil
+	}
+	for _, n := range result.Named {
+		c, err := presentCopy(n.Copy, func(f store.File) bool { return !n.Streamed && f.Cut == n.Cut && f.State == store.Made })
+		if err != nil {
+			return t, err
+		}
+		t.Recipients = append(t.Recipients, Recipient{c, extract.Mark{LogFalseAlarm: n.LogFalseAlarm}.FalseAlarm(), n.Marks})
+	}
+	for _, in := range result.Inherited {
+		c, err := presentCopy(in.Copy, anyFile)
+		cut, cutErr := l.store.Cut(ctx, in.Cut)
+		title, titleErr := l.store.Title(ctx, cut.Title)
+		if err := cmp.Or(err, cutErr, titleErr); err != nil {
+			return t, err
+		}
+		t.Inherited = append(t.Inherited, Inherited{c, title.Name, in.Unchecked})
+	}
+	return t, nil
 }
 
 func (l *Ledger) moveMaster(ctx context.Context, path string) error {
-	m, err := batch.OpenMaster(ctx, l.home, path, "")
+	m, err := l.issuer().OpenMaster(ctx, path, "")
 	if err != nil {
 		return err
-	}
-	titles, err := l.home.Store.Titles(ctx)
-	if err != nil {
-		return err
-	}
-	at := slices.IndexFunc(titles, func(t store.Title) bool { return t.SHA256 == m.SHA256 })
-	if at < 0 {
+	} else if m.Cut().ID == 0 {
 		return fmt.Errorf("%s: it is not the master of any title; it must be the very file that was issued", path)
 	}
-	m.ID = titles[at].ID
-	return l.home.Store.MoveTitle(ctx, m.Title)
+	return l.update(ctx, func(q store.Queries) error { return q.AddBlob(ctx, m.Blob) })
 }
 
 // WriteReport writes one self-contained HTML page, for a reader who knows nothing of
-// watermarks. The leak must still be there, and the ledger open.
+// watermarks. The ledger must still be open and, unless it was uploaded, the leak still be there.
 func (t Trace) WriteReport(ctx context.Context, w io.Writer) error {
-	if t.done == nil {
+	if t.report == nil {
 		return errors.New("nothing was traced")
 	}
-	return report.Write(ctx, w, t.done)
+	return t.report(ctx, w)
 }

@@ -14,8 +14,10 @@ func TestALongLeak(t *testing.T) {
 	for source, named := range map[string]int{"copies/speech-person-1.wav": 1, "speech.wav": 0} {
 		s.ffmpeg(t, "-i %s -af apad=whole_dur=125 leak.wav", source)
 		trace := s.trace(t, copies[1:], "leak.wav")
-		if tests := trace.done.Tests; len(trace.Recipients) != named || len(tests) != 1 || tests[0].Referenced != (named == 0) {
-			t.Errorf("%s gives %+v", source, tests)
+		var page strings.Builder
+		if must(t, trace.WriteReport(t.Context(), &page)); len(trace.Recipients) != named || strings.Count(page.String(), "<svg") != 1 ||
+			strings.Contains(page.String(), "read with the master") != (named == 0) {
+			t.Errorf("%s gives %+v", source, trace)
 		}
 	}
 }
@@ -28,7 +30,7 @@ func TestAScreenshotIsPlacedByTheIndex(t *testing.T) {
 	copies := s.issue(t, "film.mp4", 1, IssueOptions{Out: s.path("copies"), Preset: "ultrafast", CRF: new(12.0)})
 	_, err := s.AddTitle(t.Context(), s.path("other.mp4"), "")
 	must(t, err)
-	must(t, s.home.Store.SetFingerprint(t.Context(), 1, []byte("damaged, so it is built again")))
+	must(t, s.store.SetFingerprint(t.Context(), 1, []byte("damaged, so it is built again")))
 
 	s.ffmpeg(t, "-ss 17 -i copies/film-person-0.mp4 -frames:v 1 shot.bmp")
 	decoded := map[float64]bool{}

@@ -1,172 +1,138 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"os"
-	"path/filepath"
-	"time"
+	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/internal/atomicfile"
 	"github.com/cyclemark/cyclemark/ledger"
-	"github.com/cyclemark/cyclemark/media"
 )
 
-const aboutIssue = `Gives each person on a list their own copy of MASTER, and records who got which.
-The list is CSV, .xlsx, or lines of names or addresses, with up to 100,000 people.
+const aboutIssue = `Gives each person on a list their own copy of each MASTER, and records who got which.
+The list is CSV, a workbook, vCards, or lines of names or addresses, with up to 100,000
+people. A folder as MASTER stands for its media, in natural order.
 
---out writes a file for each, at one encode each; a second or two of it names its
-recipient. --stream encodes four variants once, and gives each a link to their own
-sequence of them; that takes about half a minute of leak. cyclemark serve serves
-the links.
+--out writes a file for each person, at one encode each. --stream encodes a few variants
+once, and gives each a link to their own sequence of them. With both, the link plays the
+stream and downloads the file. cyclemark serve serves the links.
 
-Run it again to carry on after any failure, or with a longer list. It makes only
-what is missing, and prints all.`
+Run it again to carry on after any failure, or with a longer list. It makes only what is
+missing or damaged, and prints all.`
 
 type issueFlags struct {
-	ledger.IssueOptions
-	to, only    string
-	crf         float64
-	quiet, json bool
+	encodingFlags
+	policy policyFlags
+	to     string
+	yes    bool
 }
 
 func (p *place) issueCommand() *cobra.Command {
 	var f issueFlags
 	cmd := &cobra.Command{
-		Use: "issue MASTER --to PEOPLE (--out FOLDER | --stream) [flags]", Short: "Give each person on a list a copy or a link",
+		Use: "issue MASTER... --to PEOPLE (--out FOLDER | --stream) [flags]", Short: "Give each person on a list a copy or a link",
 		Long: aboutIssue, Args: f.check,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			people, warnings, err := ledger.ReadPeople(f.to)
+			list, warnings, err := ledger.ReadList(f.to)
 			if err != nil {
 				return err
 			}
 			for _, warning := range warnings {
 				cli.Warn(cmd, f.to+": "+warning)
 			}
-			if _, err := os.Stat(args[0]); err != nil { // before a ledger is made for it
-				return fmt.Errorf("%s: %w", args[0], atomicfile.Cause(err))
+			masters, err := findMasters(args) // before a ledger is made for them
+			if err != nil {
+				return err
 			}
-			return p.using(cmd, true, func(l *ledger.Ledger) error { return f.run(cmd, l, args[0], people) })
+			return p.using(cmd, true, func(l *ledger.Ledger) error { return f.run(cmd, l, masters, list) })
 		},
 	}
 	set := cmd.Flags()
 	set.StringVar(&f.to, "to", "", "the list of people, in `FILE`")
-	set.Func("out", "write the copies into `FOLDER`", nonEmpty(&f.Out))
-	set.BoolVar(&f.Stream, "stream", false, "give each person a link to a stream, in place of a file")
+	set.Func("out", "write the copies into `FOLDER`; for a collection, into a folder for each person", nonEmpty(&f.Out))
+	set.BoolVar(&f.Stream, "stream", false, "give each person a link to a stream")
 	set.Func("title", "the title's `NAME` (default: the master's file name)", nonEmpty(&f.Title))
-	set.BoolVar(&f.Detach, "detach", false, "leave the encoding to cyclemark worker or serve, and return at once")
-	set.Float64Var(&f.crf, "crf", 0, "video quality `N`, lower is better (default: like the source)")
-	set.StringVar(&f.Preset, "preset", "", "video encoder speed `NAME`, from ultrafast to veryslow")
-	set.BoolVar(&f.Lossless, "lossless", false, "encode the marked video without loss")
-	set.IntVar(&f.Hold, "hold", 1, "make each symbol `N` times as long; 4 is the sturdy setting")
-	set.Float64Var(&f.Strength, "strength", 1, "multiply the mark's amplitude by `X`")
-	set.StringVar(&f.only, "only", "", "mark one `KIND` of stream, video or audio")
-	set.BoolVar(&f.quiet, "quiet", false, "print no progress and no summary")
-	set.BoolVar(&f.json, "json", false, "print a line of JSON for each copy")
-	cli.Choices(cmd, "only", "video", "audio")
-	cli.Choices(cmd, "preset", "ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow")
-	for _, name := range []string{"title", "crf", "hold", "strength"} {
-		cli.Choices(cmd, name)
-	}
+	set.Func("collection", "put the titles, in order, into the season or album `NAME`", nonEmpty(&f.Collection))
+	f.policy.add(cmd)
+	f.add(cmd)
+	set.BoolVar(&f.yes, "yes", false, "do not ask about people who have had a link revoked")
+	cli.Choices(cmd, "title")
+	cli.Choices(cmd, "collection")
 	return cmd
 }
 
-func (f *issueFlags) check(cmd *cobra.Command, args []string) error {
+func (f *issueFlags) check(cmd *cobra.Command, args []string) (err error) {
 	switch {
 	case f.to == "":
 		return errors.New("give the list of people with --to")
-	case f.Stream == (f.Out != ""):
+	case !f.Stream && f.Out == "":
 		return errors.New("give either --out FOLDER or --stream")
-	case f.Strength == 0: // to the library, zero means the default
-		return errors.New("--strength must be above 0")
-	case f.Hold == 0:
-		return errors.New("--hold must be at least 1")
+	case strings.Contains(f.Out, "://"):
+		return fmt.Errorf("--out %s: it is an address, and a folder on this machine is needed", f.Out)
 	}
-	return takes(1, 1, "one master")(cmd, args)
+	f.Policy, err = f.policy.parse(cmd)
+	return cmp.Or(err, f.encodingFlags.check(), takes(1, -1, "a master")(cmd, args))
 }
 
-func (f *issueFlags) run(cmd *cobra.Command, l *ledger.Ledger, master string, people []ledger.Person) error {
-	bar, o := cli.NewBar(cmd, f.quiet), f.IssueOptions
-	if o.Only = media.Kind(f.only); cmd.Flags().Changed("crf") {
-		o.CRF = &f.crf
-	}
-	o.Warn = func(message string) {
-		bar.Clear()
-		cli.Warn(cmd, message)
-	}
-	o.Progress = f.progress(cmd, bar)
-	copies, err := l.Issue(cmd.Context(), master, people, o)
-	if bar.Clear(); errors.Is(err, ledger.ErrNameTaken) {
-		return cli.Hint(err, "give this one a name of its own with --title NAME")
-	} else if err != nil {
-		return err
-	}
-	for i, c := range copies {
-		if c.File != "" {
-			copies[i].File = filepath.Join(f.Out, filepath.Base(c.File)) // as the user wrote it
+// findMasters puts a folder's media in its place.
+func findMasters(args []string) (masters []string, err error) {
+	for _, arg := range args {
+		if _, err := os.Stat(arg); err != nil {
+			return nil, atomicfile.Named(arg, err)
 		}
-	}
-	if f.json {
-		err = printJSON(cmd, copies)
-	} else if !f.quiet {
-		printTable(cmd, copies)
-	}
-	return errors.Join(err, f.summarise(cmd, copies))
-}
-
-// progress draws the bar or, for a log, writes a line now and then.
-func (f *issueFlags) progress(cmd *cobra.Command, bar *cli.Bar) func(done, total float64) {
-	const lineEvery = 30 * time.Second
-	start, last, logged := time.Now(), time.Now(), !f.quiet && !term.IsTerminal(int(os.Stderr.Fd()))
-	return func(done, total float64) {
-		files := plural(int(total), "file", "files")
-		bar.Set("making "+files, done, total)
-		if logged && done > 0 && done < total && time.Since(last) > lineEvery {
-			last = time.Now()
-			left := time.Duration(float64(time.Since(start)) * (total - done) / done)
-			fmt.Fprintf(cmd.ErrOrStderr(), "making %s: %.0f%% done, about %s left\n", files, 100*done/total, left.Round(time.Second))
-		}
-	}
-}
-
-// summarise names each failure, and returns the exit status.
-func (f *issueFlags) summarise(cmd *cobra.Command, copies []ledger.Copy) error {
-	counts, said := map[ledger.State]int{}, map[string]bool{}
-	for _, c := range copies {
-		counts[c.State]++
-		for _, warning := range c.Warnings {
-			if !said[warning] {
-				said[warning] = true
-				cli.Warn(cmd, c.Title+": "+warning)
+		before := len(masters)
+		for input, err := range cli.Inputs(arg) {
+			if err != nil {
+				return nil, err
+			} else if !input.Optional {
+				masters = append(masters, input.Path)
 			}
 		}
-		// A stream or a master fails for everyone at once.
-		if shared := f.Stream || c.State == ledger.Unmarkable; c.Problem != "" && !shared {
-			cli.Report(cmd, fmt.Errorf("no copy for %s: %s", c.Person, c.Problem))
-		} else if c.Problem != "" && !said[c.Problem] {
-			said[c.Problem] = true
-			cli.Report(cmd, errors.New(c.Problem))
+		if len(masters) == before {
+			return nil, fmt.Errorf("%s: it holds no video or sound", arg)
 		}
 	}
-	if !f.quiet {
-		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %d of %s ready\n", cli.Printable(copies[0].Title), counts[ledger.Ready], plural(len(copies), "copy", "copies"))
+	return masters, nil
+}
+
+func (f *issueFlags) run(cmd *cobra.Command, l *ledger.Ledger, masters []string, list []ledger.Entry) error {
+	revoked, err := l.RevokedAmong(cmd.Context(), list)
+	if err != nil {
+		return err
 	}
-	switch {
-	case counts[ledger.Failed] > 0:
-		cli.Advise(cmd, "mend the cause and run the same command, which makes only what is missing")
-		return cli.Exit(cli.ExitError, nil)
-	case counts[ledger.Unmarkable] > 0:
-		cli.Advise(cmd, "the master must be unmarked, and a few seconds long; for a faint mark, try --hold 4, a higher --strength or a lower --crf")
-		return cli.Exit(cli.ExitNothing, nil)
-	case f.quiet:
-	case counts[ledger.Pending] > 0:
-		cli.Advise(cmd, "cyclemark worker or cyclemark serve makes the rest, and cyclemark list shows how far they are")
-	case f.Stream:
-		cli.Advise(cmd, "cyclemark serve serves the links; put its address before each")
+	for _, person := range revoked {
+		cli.Warn(cmd, person.String()+" has had a link revoked")
+	}
+	// A script cannot be asked, and goes on as it always has.
+	if len(revoked) > 0 && !f.yes && interactive() && !agrees(cmd, "Issue to them too?") {
+		return errors.New("nothing was issued; take them off the list, or pass --yes")
+	}
+	return f.encode(cmd, func(o ledger.IssueOptions) ([]ledger.Copy, error) {
+		copies, err := l.IssueMasters(cmd.Context(), masters, list, o)
+		if warnOfPolicy(cmd, copies); err == nil && f.Stream && !f.quiet {
+			err = tellLeakNeeded(cmd, l, copies)
+		}
+		return copies, err
+	})
+}
+
+func tellLeakNeeded(cmd *cobra.Command, l *ledger.Ledger, copies []ledger.Copy) error {
+	for i, c := range copies {
+		if i == 0 || c.Title != copies[i-1].Title {
+			details, err := l.Details(cmd.Context(), c.Title)
+			if err != nil {
+				return err
+			} else if details.LeakSeconds <= details.Cuts[0].Duration {
+				fmt.Fprintf(cmd.ErrOrStderr(), "%s: about %.0f s of a clean leak of the stream name its viewer; a compressed one takes more\n",
+					cli.Printable(c.Title), math.Ceil(details.LeakSeconds))
+			}
+		}
 	}
 	return nil
 }

@@ -28,7 +28,7 @@ func (p *place) initCommand() *cobra.Command {
 by itself, with a new key and SQLite.
 
 With --database, a ledger that is already there is joined, which takes its key.
-Records that this folder has in SQLite move there.`,
+Records that this folder has in SQLite move there, once no server or worker uses them.`,
 		Args: takes(0, 0, "no arguments"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			folder, err := p.folder()
@@ -59,8 +59,7 @@ func (p *place) backupCommand() *cobra.Command {
 		Long: `Writes a tar archive of the key and of all records as they are at one moment. Work
 may go on meanwhile. It holds the key, so keep it as secret as that. To restore it:
 
-  mkdir restored && tar -xf FILE -C restored
-  cyclemark --ledger restored list`,
+  cyclemark --ledger NEW-FOLDER restore FILE`,
 		Args: takes(1, 1, "one file to write"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return p.using(cmd, false, func(l *ledger.Ledger) error {
@@ -76,29 +75,38 @@ may go on meanwhile. It holds the key, so keep it as secret as that. To restore 
 	}
 }
 
-func (p *place) revokeCommand() *cobra.Command {
-	var undo bool
+func (p *place) restoreCommand() *cobra.Command {
+	var o ledger.RestoreOptions
 	cmd := &cobra.Command{
-		Use:   "revoke COPY...",
-		Short: "Stop the links of copies",
-		Long: `Stops links within a second, on every server. A COPY is an ID as list prints it, or
-a link. A revoked copy still traces, and what was downloaded stays with its recipient.`,
-		Args: takes(1, -1, "the IDs or links of copies"),
+		Use:   "restore FILE [--database URL]",
+		Short: "Make a ledger from a backup",
+		Long: `Gives a ledger that has no records the key and the records of a backup, from this
+release or an earlier one. It overwrites nothing. A backup holds no media: issue each
+master again, which keeps the good files that it finds and makes the rest, under the
+same IDs and links.`,
+		Args: takes(1, 1, "one backup"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return p.using(cmd, false, func(l *ledger.Ledger) error {
-				people, err := l.SetRevoked(cmd.Context(), !undo, args...)
-				if errors.Is(err, ledger.ErrNotFound) {
-					return cli.Hint(err, "no link was changed; cyclemark list prints the IDs")
-				}
-				outcome := map[bool]string{false: "the link is revoked", true: "the link works again"}[undo]
-				for _, person := range people {
-					fmt.Fprintf(cmd.OutOrStdout(), "%s: %s\n", cli.Printable(person.String()), outcome)
-				}
+			folder, err := p.folder()
+			if err != nil {
 				return err
-			})
+			}
+			l, err := ledger.Restore(cmd.Context(), folder, args[0], o)
+			if err != nil {
+				return cli.Hint(err, "nothing was restored; --ledger FOLDER chooses another folder")
+			}
+			defer l.Close() //nolint:errcheck // all was committed
+			titles, err := l.Titles(cmd.Context())
+			var copies int
+			for _, t := range titles {
+				copies += t.Copies
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "%s: restored, with %s and %s\n", cli.Printable(l.Folder()), plural(len(titles), "title", "titles"), plural(copies, "copy", "copies"))
+			cli.Advise(cmd, "whatever was issued, revoked or erased after the backup is not in it")
+			return err
 		},
 	}
-	cmd.Flags().BoolVar(&undo, "undo", false, "let the links work again")
+	cmd.Flags().Func("database", "put the records into the empty database at this postgres:// `URL`", nonEmpty(&o.Database))
+	cli.Choices(cmd, "database")
 	return cmd
 }
 
@@ -107,9 +115,9 @@ func (p *place) workerCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "worker [--jobs N]",
 		Short: "Make the copies that others ask for, until stopped",
-		Long: `Makes the files of any issue on this ledger, until it is stopped. On another machine
-it needs the ledger in PostgreSQL, the key, and the master and the output folder at
-the same paths:
+		Long: `Does the jobs of this ledger until it is stopped: files, pieces of streams, uploaded
+traces and, with CYCLEMARK_SMTP, mail. On another machine it needs the ledger in
+PostgreSQL, the key, and the master and the output folder at the same paths:
 
   cyclemark init --key FILE --database URL
   cyclemark worker

@@ -46,8 +46,9 @@ func newCommand() *cobra.Command {
 	}
 	// An unset shell variable must not lead to another ledger.
 	root.PersistentFlags().Func("ledger", "the ledger's `FOLDER` (default: $CYCLEMARK_LEDGER, or in your data folder)", nonEmpty(&p.flag))
-	root.AddCommand(p.issueCommand(), p.traceCommand(), p.listCommand(), p.serveCommand(),
-		p.revokeCommand(), p.backupCommand(), p.initCommand(), p.workerCommand())
+	root.AddCommand(p.issueCommand(), p.traceCommand(), p.listCommand(), p.serveCommand(), p.sendCommand(),
+		p.editCommand(), p.revokeCommand(), p.eraseCommand(), p.replaceCommand(), p.renameCommand(), p.archiveCommand(),
+		p.backupCommand(), p.restoreCommand(), p.initCommand(), p.workerCommand())
 	for _, cmd := range root.Commands() {
 		check := cmd.Args
 		cmd.Args = func(cmd *cobra.Command, args []string) error { return cli.Usage(cmd, check(cmd, args)) }
@@ -108,6 +109,9 @@ func (p *place) using(cmd *cobra.Command, create bool, work func(*ledger.Ledger)
 		return err
 	}
 	defer l.Close() //nolint:errcheck // all was committed
+	for _, warning := range l.Warnings() {
+		cli.Warn(cmd, warning)
+	}
 	return work(l)
 }
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/web"
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/pages"
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/ledger"
 )
@@ -38,6 +38,11 @@ func (p *place) serveCommand() *cobra.Command {
 			if !(f.uploadGB > 0 && f.uploadGB <= 1e6) {
 				return cli.Usage(cmd, fmt.Errorf("--max-upload must be above 0 and at most a million, not %v", f.uploadGB))
 			}
+			if site, err := publicURL(); err != nil {
+				return err
+			} else if f.url.Host == "" && site != "" {
+				f.url, _ = pages.ParseURL(site)
+			}
 			listener, err := net.Listen("tcp", f.listen)
 			if err != nil {
 				return cli.Hint(err, "--listen HOST:PORT chooses another address")
@@ -49,8 +54,8 @@ func (p *place) serveCommand() *cobra.Command {
 	set := cmd.Flags()
 	f.listen = "127.0.0.1:8080"
 	set.Func("listen", "listen on `ADDRESS` (default: 127.0.0.1:8080)", nonEmpty(&f.listen))
-	set.Func("url", "the `URL` at which people reach it, such as https://screeners.example.org", func(given string) (err error) {
-		f.url, err = web.ParseURL(given)
+	set.Func("url", "the `URL` at which people reach it, such as https://screeners.example.org (default: $CYCLEMARK_URL)", func(given string) (err error) {
+		f.url, err = pages.ParseURL(given)
 		return err
 	})
 	set.Float64Var(&f.uploadGB, "max-upload", 50, "refuse an upload of more than `GB` gigabytes")
@@ -63,7 +68,7 @@ func (p *place) serveCommand() *cobra.Command {
 
 func (f *serveFlags) run(cmd *cobra.Command, l *ledger.Ledger, listener net.Listener) error {
 	log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
-	site, err := web.New(l, web.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log})
+	site, err := pages.New(l, pages.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log})
 	if err != nil {
 		return err
 	}
@@ -81,23 +86,23 @@ func (f *serveFlags) run(cmd *cobra.Command, l *ledger.Ledger, listener net.List
 	var working sync.WaitGroup
 	defer working.Wait()
 	defer stop()
-	if !f.noWorker {
-		working.Go(func() { work(ctx, l, log) })
-	}
+	working.Go(func() { work(ctx, l, log, f.noWorker) })
 	return site.Serve(ctx, listener)
 }
 
 // work starts its worker again when that gives up, since one missing master must not
 // stop the other titles for good.
-func work(ctx context.Context, l *ledger.Ledger, log *slog.Logger) {
+func work(ctx context.Context, l *ledger.Ledger, log *slog.Logger, noEncoding bool) {
 	const pause = 5 * time.Second
 	options := ledger.WorkOptions{
-		Warn: func(message string) { log.Warn(message) },
-		Finished: func(path string, err error) {
+		NoEncoding: noEncoding,
+		Warn:       func(message string) { log.Warn(message) },
+		// A file's name and a mail server's answer may tell of a person, and no erasure reaches a log.
+		Finished: func(_ string, err error) {
 			if err != nil {
-				log.Error("not made", "file", path, "error", err)
+				log.Error("a job has failed; the pages and cyclemark list say why")
 			} else {
-				log.Info("made", "file", path)
+				log.Info("made")
 			}
 		},
 	}

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/listing"
 	"github.com/cyclemark/cyclemark/internal/pgtest"
 )
 
@@ -60,7 +61,7 @@ func TestTwoServersShareAPostgreSQLLedger(t *testing.T) {
 		eventually(t.Fatalf, func() bool { time.Sleep(100 * time.Millisecond); return both(path, want) }) // slower than a stranger may ask
 	}
 
-	copies := records[copyRecord](s, "--ledger owner issue film.mp4 --to people.txt --stream --preset ultrafast --crf 16 --detach --json")
+	copies := records[listing.Copy](s, "--ledger owner issue film.mp4 --to people.txt --stream --preset ultrafast --crf 16 --detach --json")
 	await(copies[0].Link+"/film.mp4", http.StatusOK)
 	if !both("/", http.StatusForbidden) {
 		t.Error("the pages need no login")
@@ -71,7 +72,7 @@ func TestTwoServersShareAPostgreSQLLedger(t *testing.T) {
 
 	s.run("--ledger owner revoke " + copies[0].Copy)
 	time.Sleep(time.Second) // which is what revoke promises
-	if !both(copies[0].Link+"/video-0.m4s", http.StatusGone) || !both(copies[1].Link+"/video-0.m4s", http.StatusOK) {
+	if !both(copies[0].Link+"/index.m3u8", http.StatusGone) || !both(copies[1].Link+"/index.m3u8", http.StatusOK) {
 		t.Error("revoking did not stop the one link, on both servers")
 	}
 

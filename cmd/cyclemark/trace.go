@@ -117,7 +117,7 @@ func (f *traceFlags) run(cmd *cobra.Command, l *ledger.Ledger, leaks [][]string)
 		f.print(cmd, files, trace, err)
 		if f.Master = ""; f.report != "" && (err == nil || len(trace.Recipients) > 0) {
 			if err := f.writeReport(cmd, trace); err != nil {
-				return fmt.Errorf("%s: %w", f.report, atomicfile.Cause(err))
+				return err
 			}
 		}
 	}
@@ -131,15 +131,7 @@ func (f *traceFlags) run(cmd *cobra.Command, l *ledger.Ledger, leaks [][]string)
 }
 
 func (f *traceFlags) writeReport(cmd *cobra.Command, trace ledger.Trace) error {
-	draft, err := os.CreateTemp(filepath.Dir(f.report), ".cyclemark-")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name()) //nolint:errcheck // it is gone if all went well
-	if err := cmp.Or(trace.WriteReport(cmd.Context(), draft), draft.Close()); err != nil {
-		return err
-	}
-	if err := os.Rename(draft.Name(), f.report); err != nil {
+	if err := atomicfile.Write(f.report, 0o600, true, func(w io.Writer) error { return trace.WriteReport(cmd.Context(), w) }); err != nil {
 		return err
 	}
 	if !f.json && !f.quiet {

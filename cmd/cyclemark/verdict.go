@@ -5,72 +5,14 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/listing"
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
-	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/ledger"
 )
-
-// traceRecord is the line that --json prints for a leak.
-type traceRecord struct {
-	File       string            `json:"file"`
-	Files      []string          `json:"files,omitempty"`
-	Found      bool              `json:"found"`
-	Recipients []recipientRecord `json:"recipients"`
-	More       float64           `json:"more_seconds,omitempty"`
-	Warnings   []string          `json:"warnings,omitempty"`
-	Error      string            `json:"error,omitempty"`
-}
-
-type recipientRecord struct {
-	Title      string       `json:"title"`
-	Name       string       `json:"name"`
-	Email      string       `json:"email"`
-	Copy       string       `json:"copy"`
-	Issued     time.Time    `json:"issued"`
-	Revoked    time.Time    `json:"revoked,omitzero"`
-	FalseAlarm float64      `json:"false_alarm"`
-	Marks      []markRecord `json:"marks"`
-}
-
-type markRecord struct {
-	File         string       `json:"file,omitempty"`
-	Stream       string       `json:"stream"`
-	Start        float64      `json:"start"`
-	End          float64      `json:"end"`
-	SourceStart  float64      `json:"source_start"`
-	SourcePeriod float64      `json:"source_period"`
-	FalseAlarm   float64      `json:"false_alarm"`
-	Edit         extract.Edit `json:"edit"`
-	EditText     string       `json:"edit_text,omitempty"`
-	Listed       bool         `json:"listed,omitempty"`
-	Referenced   bool         `json:"referenced,omitempty"`
-}
-
-func newTraceRecord(files []string, t ledger.Trace, err error) traceRecord {
-	record := traceRecord{File: files[0], Found: len(t.Recipients) > 0, Recipients: []recipientRecord{}, More: t.More, Warnings: t.Warnings}
-	if len(files) > 1 {
-		record.Files = files
-	}
-	if err != nil {
-		record.Error = err.Error()
-	}
-	for _, r := range t.Recipients {
-		marks := []markRecord{}
-		for _, m := range r.Marks {
-			marks = append(marks, markRecord{
-				m.File, m.Stream, cli.Seconds(m.Start), cli.Seconds(m.End), cli.Seconds(m.SourceStart), cli.Seconds(m.SourcePeriod),
-				m.FalseAlarm(), m.Edit, m.Edit.String(), m.Listed, m.Referenced,
-			})
-		}
-		record.Recipients = append(record.Recipients, recipientRecord{r.Title, r.Name, r.Email, r.ID, r.Issued, r.Revoked, r.FalseAlarm, marks})
-	}
-	return record
-}
 
 func nameOf(files []string) string {
 	if len(files) > 1 {
@@ -86,7 +28,7 @@ func (f *traceFlags) print(cmd *cobra.Command, files []string, t ledger.Trace, e
 	}
 	switch {
 	case f.json:
-		err = cmp.Or(err, cli.PrintJSON(w, newTraceRecord(files, t, err)))
+		err = cmp.Or(err, cli.PrintJSON(w, listing.NewTrace(files, t, err)))
 	case len(t.Recipients) > 0:
 		fmt.Fprintf(w, "%s: %s found\n", name, plural(len(t.Recipients), "recipient's copy", "recipients' copies"))
 		for _, r := range t.Recipients {
@@ -97,11 +39,16 @@ func (f *traceFlags) print(cmd *cobra.Command, files []string, t ledger.Trace, e
 	case err == nil:
 		fmt.Fprintf(w, "%s: nobody can be named\n", name)
 	}
+	for _, in := range t.Inherited {
+		if !f.json {
+			fmt.Fprintf(w, "  %s\n", cli.Printable(listing.Explain(in)))
+		}
+	}
 	if err != nil {
 		f.failed++
 		cli.Report(cmd, err)
 	} else if len(t.Recipients) == 0 {
-		if f.unnamed++; f.unnamed == 1 && !f.quiet && !f.json {
+		if f.unnamed++; f.unnamed == 1 && len(t.Inherited) == 0 && !f.quiet && !f.json {
 			cli.Advise(cmd, "evidence grows with a leak's length and quality, and --together adds up several pieces; --title NAME makes sure of the title")
 		}
 	}
@@ -114,6 +61,9 @@ func printRecipient(w io.Writer, r ledger.Recipient) {
 	}
 	fmt.Fprintf(w, "  %s\n", cli.Printable(r.String()))
 	line("copy", "%s of %q, issued %s", r.ID, r.Title, r.Issued.Format("2006-01-02 15:04 MST"))
+	if r.Session != "" {
+		line("session", "%s", r.Session)
+	}
 	for _, m := range r.Marks[:min(len(r.Marks), mostMarks)] {
 		where := timecode.Format(m.Start) + " to " + timecode.Format(m.End) + " is from"
 		if m.End <= m.Start {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/listing"
 	"github.com/cyclemark/cyclemark/internal/pgtest"
 )
 
@@ -68,7 +69,7 @@ func (s studio) run(args string) []byte {
 	return p.stdout.Bytes()
 }
 
-func records[T copyRecord | traceRecord](s studio, args string) (all []T) {
+func records[T listing.Copy | listing.Trace](s studio, args string) (all []T) {
 	s.Helper()
 	for line := range bytes.Lines(s.run(args)) {
 		all = append(all, *new(T))
@@ -86,9 +87,9 @@ func (s studio) glob(pattern string) []string {
 func (s studio) drafts() []string { return s.glob("copies/.cyclemark-*/.*") }
 
 // checkCopies wants one file for each person, as recorded, and nothing else.
-func (s studio) checkCopies(ledger string) []copyRecord {
+func (s studio) checkCopies(ledger string) []listing.Copy {
 	s.Helper()
-	copies := records[copyRecord](s, "--ledger "+ledger+" list --json")
+	copies := records[listing.Copy](s, "--ledger "+ledger+" list --json")
 	if files := s.glob("copies/*"); len(copies) != s.people || len(files) != s.people {
 		s.Fatalf("%d records, and the files %q", len(copies), files)
 	}
@@ -131,11 +132,11 @@ func TestThreeWorkersOutlastAKillAndARestart(t *testing.T) {
 	s.must(err)
 	defer db.Close(t.Context()) //nolint:errcheck // it was only read
 	count := func(where string) (n int) {
-		s.must(db.QueryRow(t.Context(), "SELECT count(*) FROM files WHERE "+where).Scan(&n))
+		s.must(db.QueryRow(t.Context(), "SELECT count(*) FROM "+where).Scan(&n))
 		return n
 	}
-	eventually(t.Fatalf, func() bool { return count("state IN ('waiting', 'making')") == 0 })
-	if files, rescued := count("true"), count("setbacks > 0"); files != s.people || rescued == 0 {
+	eventually(t.Fatalf, func() bool { return count("cm_files WHERE state = 'waiting'") == 0 })
+	if files, rescued := count("cm_files"), count("public_cyclemark_jobs.river_job WHERE cardinality(attempted_by) > 1"); files != s.people || rescued == 0 {
 		t.Errorf("%d files are recorded, and %d were taken over", files, rescued)
 	}
 	made := killed.stdout.String()
@@ -157,7 +158,7 @@ func TestThreeWorkersOutlastAKillAndARestart(t *testing.T) {
 	server.Stop()
 	s.must(os.Mkdir(s.path("restored"), 0o700))
 	s.must(exec.Command("tar", "-xf", s.path("backup.tar"), "-C", s.path("restored")).Run())
-	traces := records[traceRecord](s, "--ledger restored trace --json copies")
+	traces := records[listing.Trace](s, "--ledger restored trace --json copies")
 	for i, c := range s.checkCopies("restored") {
 		if named := traces[i].Recipients; len(named) != 1 || named[0].Copy != c.Copy || named[0].Email != fmt.Sprintf("p%d@example.org", i) {
 			t.Errorf("%s gives %+v", c.File, named)

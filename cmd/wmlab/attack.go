@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -147,8 +148,8 @@ func applyTo(ctx context.Context, a attack.Attack, clip attack.Clip, out string)
 	if err != nil {
 		return fmt.Errorf("%s: %w", clip.Path, err)
 	}
-	if err := vacant(); err != nil {
-		return err
+	if err := atomicfile.Publish(result, out, false); err != nil {
+		return cmp.Or(vacant(), atomicfile.Named(out, err))
 	}
-	return os.Rename(result, out)
+	return nil
 }

@@ -21,8 +21,17 @@ const module = "github.com/cyclemark/cyclemark/"
 const layout = `
 	scripts samples
 	cmd/cyclemark cmd/wmlab cmd/wmembed cmd/wmextract cmd/wmcode
+	cmd/cyclemark/internal/pages cmd/cyclemark/internal/api
+	cmd/cyclemark/internal
 	cmd/internal
 	ledger cvmat
+	ledger/internal/folder ledger/internal/work
+	ledger/internal/issue ledger/internal/watch ledger/internal/report
+	ledger/internal/trace
+	ledger/internal/stream ledger/internal/layer ledger/internal/storetest
+	ledger/internal/index ledger/internal/people ledger/internal/mail
+	ledger/internal/store
+	ledger/internal/blob
 	embed
 	internal/earlier
 	extract
@@ -35,16 +44,17 @@ const layout = `
 	cpc media mark
 	internal/atomicfile internal/version internal/timecode internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest`
 
-// place returns the name in the layout that holds a package, and its line; or "".
+// place returns the longest name in the layout that holds a package, and its line; or "". The
+// ledger's own packages must each be named.
 func place(pkg string) (name string, line int) {
-	for line, names := range strings.Split(layout, "\n") {
-		for name := range strings.FieldsSeq(names) {
-			if pkg == name || strings.HasPrefix(pkg, name+"/") {
-				return name, line
+	for at, names := range strings.Split(layout, "\n") {
+		for folder := range strings.FieldsSeq(names) {
+			if len(folder) > len(name) && (pkg == folder || folder != "ledger" && strings.HasPrefix(pkg, folder+"/")) {
+				name, line = folder, at
 			}
 		}
 	}
-	return "", 0
+	return name, line
 }
 
 // faults reads every Go file but the tests, whatever its build tags.
@@ -97,19 +107,21 @@ func TestFaultsAreFound(t *testing.T) {
 		return &fstest.MapFile{Data: []byte("//go:build rare\n\npackage p\nimport _ \"" + module + pkg + "\"")}
 	}
 	got := faults(t, fstest.MapFS{
-		"embed/down.go":            importing("extract"),
-		"extract/up.go":            importing("embed"),
-		"extract/up_test.go":       importing("embed"),
-		"internal/format/up.go":    importing("sync"),
-		"internal/new/new.go":      importing("mark"),
-		"mark/beside.go":           importing("media"),
-		"media/own.go":             importing("media/internal/plan"),
-		"sync/internal/video/v.go": importing("ledger/internal/store"),
+		"embed/down.go":              importing("extract"),
+		"extract/up.go":              importing("embed"),
+		"extract/up_test.go":         importing("embed"),
+		"internal/format/up.go":      importing("sync"),
+		"internal/new/new.go":        importing("mark"),
+		"ledger/internal/watch/w.go": importing("ledger/internal/work"),
+		"mark/beside.go":             importing("media"),
+		"media/own.go":               importing("media/internal/plan"),
+		"sync/internal/video/v.go":   importing("ledger/internal/store"),
 	})
 	want := []string{
 		"extract/up.go imports embed, which is not below extract",
 		"internal/format/up.go imports sync, which is not below internal/format",
 		"internal/new is in no layer: add it to the layout in scripts/layers/layers_test.go",
+		"ledger/internal/watch/w.go imports ledger/internal/work, which is not below ledger/internal/watch",
 		"mark/beside.go imports media, which is not below mark",
 		"sync/internal/video/v.go imports ledger/internal/store, which is not below sync",
 	}

@@ -8,25 +8,25 @@ import (
 	"os"
 
 	"github.com/cyclemark/cyclemark/internal/download"
-	"github.com/cyclemark/cyclemark/ledger/internal/disk"
+	"github.com/cyclemark/cyclemark/ledger/internal/blob"
 	"github.com/cyclemark/cyclemark/media"
 )
 
 // hashLeak hashes a file, or the pieces of a download in the order in which they were read.
 func hashLeak(ctx context.Context, path string) (hashed, error) {
 	if info, err := os.Stat(path); err != nil || !info.IsDir() && !download.IsPlaylist(path) {
-		h, err := disk.Hash(ctx, path)
+		h, err := blob.Hash(ctx, path)
 		if err != nil {
 			return hashed{}, err
 		}
-		return hashed{"Leak", absolute(path), h.SHA256, h.Info.Size()}, nil
+		return hashed{"Leak", path, h.SHA256, h.Size}, nil
 	}
 	file, err := media.Open(ctx, path)
 	if err != nil {
 		return hashed{}, err
 	}
 	defer file.Close() //nolint:errcheck // it was only read
-	h, sum := hashed{Role: fmt.Sprintf("Leak, its %d pieces end to end", len(file.Parts)), Path: absolute(path)}, sha256.New()
+	h, sum := hashed{Role: fmt.Sprintf("Leak, its %d pieces end to end", len(file.Parts)), Path: path}, sha256.New()
 	for _, part := range file.Parts {
 		if info, err := os.Stat(part); err == nil {
 			h.Size += info.Size()

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -23,14 +22,17 @@ const (
 
 // plot shows every recipient's evidence, from left to right in the order of issue.
 type plot struct {
-	trace.Test
-	Ticks      []tick
-	ThresholdY float64
-	Others     string // a path of dots
-	DotWidth   int
-	Points     []point
-	Rest       int     // recipients who are not named
-	RestBest   float64 // the highest evidence among them
+	Cut                  int64
+	Streamed, Referenced bool
+	Recipients           int
+	Threshold            float64
+	Ticks                []tick
+	ThresholdY           float64
+	Others               string // a path of dots
+	DotWidth             int
+	Points               []point
+	Rest                 int     // recipients who are not named
+	RestBest             float64 // the highest evidence among them
 }
 
 type tick struct{ Y, Nats float64 }
@@ -38,11 +40,10 @@ type tick struct{ Y, Nats float64 }
 type point struct {
 	X, Y, Nats float64
 	Number     int
-	Name       string
 }
 
 func newPlot(test trace.Test, named []trace.Named) plot {
-	p := plot{Test: test, RestBest: math.Inf(-1), DotWidth: 7}
+	p := plot{Cut: test.Cut, Streamed: test.Streamed, Referenced: test.Referenced, Recipients: len(test.IDs), Threshold: test.Threshold, RestBest: math.Inf(-1), DotWidth: 7}
 	if len(test.IDs) > 200 {
 		p.DotWidth = 3
 	}
@@ -62,8 +63,8 @@ func newPlot(test trace.Test, named []trace.Named) plot {
 	drawn := map[[2]int]bool{}
 	for i, nats := range test.Evidence {
 		x := math.Round(plotLeft + (plotRight-plotLeft)*(float64(i)+0.5)/float64(len(test.IDs)))
-		if at := slices.IndexFunc(named, func(n trace.Named) bool { return n.Copy.ID == test.IDs[i] }); at >= 0 {
-			p.Points = append(p.Points, point{x, y(nats), nats, at + 1, cmp.Or(named[at].Copy.Name, named[at].Copy.Email)})
+		if at := slices.IndexFunc(named, func(n trace.Named) bool { return n.Copy == test.IDs[i] }); at >= 0 {
+			p.Points = append(p.Points, point{x, y(nats), min(nats, 1e7), at + 1})
 			continue
 		}
 		p.Rest, p.RestBest = p.Rest+1, max(p.RestBest, nats)
@@ -72,6 +73,6 @@ func newPlot(test trace.Test, named []trace.Named) plot {
 			fmt.Fprintf(&dots, "M%.0f %.0fh0", x, y(nats))
 		}
 	}
-	p.Others, p.RestBest = dots.String(), max(p.RestBest, lowest)
+	p.Others, p.RestBest = dots.String(), min(max(p.RestBest, lowest), 1e7)
 	return p
 }

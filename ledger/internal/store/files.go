@@ -2,136 +2,130 @@ package store
 
 import (
 	"context"
-	"database/sql"
+	"encoding/json"
 	"path/filepath"
 	"time"
 )
 
-// State says how far a file is.
-type State string
+// Settings are those with which a file or a stream is made. Zero values are the defaults.
+type Settings struct {
+	Strength float64  `json:"strength,omitempty"`
+	Hold     int      `json:"hold,omitempty"`
+	Only     string   `json:"only,omitempty"`
+	CRF      *float64 `json:"crf,omitempty"`
+	Preset   string   `json:"preset,omitempty"`
+	Lossless bool     `json:"lossless,omitempty"`
+}
 
-// The states. A file goes from Waiting to Making, and from there to any other.
-const (
-	Waiting    State = "waiting"
-	Making     State = "making"
-	Made       State = "made"
-	Failed     State = "failed"
-	Unmarkable State = "unmarkable" // the master cannot carry a readable mark
-)
+// String returns JSON that is equal for settings that mean the same.
+func (s Settings) String() string {
+	if s.Strength == 1 {
+		s.Strength = 0
+	}
+	if s.Hold == 1 {
+		s.Hold = 0
+	}
+	text, _ := json.Marshal(s) // it fails only for a number that no check lets through
+	return string(text)
+}
 
-// File is one writing of a copy, or of a variant of a streamed title.
+// File is one writing of a copy.
 type File struct {
-	ID           int64
-	Copy, Part   string // one of them is empty
-	Title        int64
+	ID, Cut int64
+	Copy    string
+	// Folder is empty for a file in the ledger's storage.
 	Folder, Name string
-	Settings     string
+	Settings     Settings
 	State        State
 	Error        string
-	Made         time.Time
-	Content
+	Warnings     []string
+	// SHA256 and Size are recorded before the file gets its name.
+	SHA256 string
+	Size   int64
+	Made   time.Time
 }
 
-// Content describes a finished file.
-type Content struct {
-	SHA256   string
-	Size     int64
-	Modified int64  // Unix nanoseconds
-	Warnings string // one to a line
+// Path returns where the file is, or is to be; or "" for one in the storage.
+func (f File) Path() string {
+	if f.Folder == "" {
+		return ""
+	}
+	return filepath.Join(f.Folder, f.Name)
 }
-
-// Path returns where the file is, or is to be.
-func (f File) Path() string { return filepath.Join(f.Folder, f.Name) }
 
 func (q Queries) files(ctx context.Context, where string, args ...any) ([]File, error) {
 	return selectAll(ctx, q, func(f *File) []any {
 		return []any{
-			&f.ID, &f.Copy, &f.Part, &f.Title, place{q.root, &f.Folder}, &f.Name, &f.Settings, &f.State, &f.Error, instant{&f.Made},
-			&f.SHA256, &f.Size, &f.Modified, &f.Warnings,
+			&f.ID, &f.Cut, &f.Copy, place{q.root, &f.Folder}, &f.Name, asJSON(&f.Settings), &f.State, &f.Error, lines{&f.Warnings},
+			&f.SHA256, &f.Size, instant{&f.Made},
 		}
-	}, `SELECT id, coalesce(copy, ''), part, title, folder, name, settings, state, error, made, sha256, size, modified, warnings
-		FROM files WHERE `+where+` ORDER BY id`, args...)
+	}, `SELECT id, cut, copy, folder, name, settings, state, error, warnings, sha256, size, made FROM cm_files WHERE `+where+` ORDER BY id`, args...)
 }
 
-// FilesOfTitle returns the files of a title's copies, the oldest first.
+// File looks one up by its ID.
+func (q Queries) File(ctx context.Context, id int64) (File, bool, error) {
+	return first(q.files(ctx, `id = $1`, id))
+}
+
+// FilesOfTitle returns the files of all a title's cuts, the oldest first.
 func (q Queries) FilesOfTitle(ctx context.Context, title int64) ([]File, error) {
-	return q.files(ctx, `title = $1 AND part = ''`, title)
+	return q.files(ctx, `cut IN (SELECT id FROM cm_cuts WHERE title = $1)`, title)
 }
 
-// Variants returns the files of a title's variants, the oldest first.
-func (q Queries) Variants(ctx context.Context, title int64) ([]File, error) {
-	return q.files(ctx, `title = $1 AND part > ''`, title)
-}
-
-// Writings returns the files that were to hold what f is, the oldest first.
-func (q Queries) Writings(ctx context.Context, f File) ([]File, error) {
-	if f.Part != "" {
-		return q.files(ctx, `title = $1 AND part = $2`, f.Title, f.Part)
-	}
-	return q.FilesOfCopy(ctx, f.Copy)
-}
-
-// FilesOfCopy returns a copy's files, the oldest first.
-func (q Queries) FilesOfCopy(ctx context.Context, id string) ([]File, error) {
-	return q.files(ctx, `copy = $1`, id)
+// FilesOfCopies returns the files of some copies. Each one's oldest is first.
+func (q Queries) FilesOfCopies(ctx context.Context, ids ...string) ([]File, error) {
+	return among(ids, func(list string, args []any) ([]File, error) { return q.files(ctx, `copy IN `+list, args...) })
 }
 
 // FilesInFolder returns the files of all titles in a folder, the oldest first.
 func (q Queries) FilesInFolder(ctx context.Context, folder string) ([]File, error) {
-	return q.files(ctx, `folder = $1`, q.relative(folder))
+	return q.files(ctx, `folder = $1`, q.storedPath(folder))
 }
 
-// AddFiles adds waiting files, and sets their IDs. Call it within [Store.Update].
+// Folder is one that holds a person's files.
+type Folder struct {
+	Path   string
+	Person int64
+}
+
+// Folders returns every folder outside the storage, once for each person with a file in it.
+func (q Queries) Folders(ctx context.Context) ([]Folder, error) {
+	return selectAll(ctx, q, func(f *Folder) []any { return []any{place{q.root, &f.Path}, &f.Person} },
+		`SELECT DISTINCT folder, person FROM cm_files f JOIN cm_copies c ON c.id = f.copy WHERE folder > ''`)
+}
+
+// AddFiles adds waiting files, and sets their IDs.
 func (q Queries) AddFiles(ctx context.Context, files []*File) error {
-	first, err := q.next(ctx, `SELECT max(id) FROM files`)
+	id, err := q.nextID(ctx, "cm_files")
 	if err != nil {
 		return err
 	}
 	rows := make([][]any, len(files))
 	for i, f := range files {
-		f.ID, f.State = first+int64(i), Waiting
-		rows[i] = []any{f.ID, f.Title, sql.NullString{String: f.Copy, Valid: f.Copy != ""}, f.Part, q.relative(f.Folder), f.Name, f.Settings, string(Waiting)}
+		f.ID, f.State = id+int64(i), Waiting
+		rows[i] = []any{f.ID, f.Cut, f.Copy, q.storedPath(f.Folder), f.Name, f.Settings.String(), string(Waiting)}
 	}
-	return q.insert(ctx, `files (id, title, copy, part, folder, name, settings, state)`, rows)
+	return q.insert(ctx, `cm_files (id, cut, copy, folder, name, settings, state)`, rows...)
 }
 
-// Retry makes a file wait again, with its name and settings as given. It leaves
-// alone one that is made, or being made.
-func (q Queries) Retry(ctx context.Context, f File) error {
-	_, err := q.exec(ctx, `UPDATE files SET state = 'waiting', error = '', setbacks = 0, name = $1, settings = $2
-		WHERE id = $3 AND state NOT IN ('making', 'made')`, f.Name, f.Settings, f.ID)
-	return err
+// RetryFile makes a file that is not made wait again, with its settings as given.
+func (q Queries) RetryFile(ctx context.Context, f File) error {
+	return q.do(ctx, `UPDATE cm_files SET state = 'waiting', error = '', settings = $1 WHERE id = $2 AND state <> 'made'`, f.Settings.String(), f.ID)
 }
 
-// Waiting returns the IDs of up to limit waiting files, the oldest first.
-func (q Queries) Waiting(ctx context.Context, limit int) ([]int64, error) {
-	return selectAll(ctx, q, itself[int64], `SELECT id FROM files WHERE state = 'waiting' ORDER BY id LIMIT $1`, limit)
-}
-
-// Unfinished returns how far each waiting or running file is, from 0 to 1.
-func (q Queries) Unfinished(ctx context.Context) (map[int64]float64, error) {
-	leases, err := selectAll(ctx, q, func(l *Lease) []any { return []any{&l.File, &l.Progress} },
-		`SELECT id, progress FROM files WHERE state IN ('waiting', 'making')`)
-	progress := make(map[int64]float64, len(leases))
-	for _, l := range leases {
-		progress[l.File] = l.Progress
-	}
-	return progress, err
+// SetContent records what a waiting file holds, and reports whether it still waits.
+func (q Queries) SetContent(ctx context.Context, f File) (bool, error) {
+	return q.exec(ctx, `UPDATE cm_files SET sha256 = $2, size = $3, warnings = $4, made = $5 WHERE id = $1 AND state = 'waiting'`,
+		f.ID, f.SHA256, f.Size, lines{&f.Warnings}, stamp(f.Made))
 }
 
 // SizeLike returns the size of a file that was made as f is to be, or zero.
 func (q Queries) SizeLike(ctx context.Context, f File) (int64, error) {
-	sizes, err := selectAll(ctx, q, itself[int64], `SELECT size FROM files
-		WHERE title = $1 AND part = $2 AND settings = $3 AND state = 'made' LIMIT 1`, f.Title, f.Part, f.Settings)
-	if len(sizes) == 0 {
-		return 0, err
-	}
-	return sizes[0], nil
+	return selectValue[int64](ctx, q, `SELECT size FROM cm_files WHERE cut = $1 AND settings = $2 AND state = 'made' LIMIT 1`, f.Cut, f.Settings.String())
 }
 
 // GiveUpLike ends, as [Unmarkable], the waiting files that would be made as f was.
 func (q Queries) GiveUpLike(ctx context.Context, f File, cause string) error {
-	_, err := q.exec(ctx, `UPDATE files SET state = 'unmarkable', error = $1
-		WHERE state = 'waiting' AND settings = $2 AND title = $3`, cause, f.Settings, f.Title)
-	return err
+	return q.do(ctx, `UPDATE cm_files SET state = 'unmarkable', error = $1 WHERE state = 'waiting' AND settings = $2 AND cut = $3`,
+		cause, f.Settings.String(), f.Cut)
 }

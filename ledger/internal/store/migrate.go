@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
+	"time"
 
+	"github.com/gofrs/flock"
+	"github.com/jackc/pgx/v5"
 	"github.com/pressly/goose/v3"
-	"github.com/pressly/goose/v3/lock"
 	"github.com/riverqueue/river/rivermigrate"
 )
 
@@ -27,8 +29,8 @@ var (
 )
 
 // migrate writes nothing unless the schema is older than ours.
-func (s *Store) migrate(ctx context.Context, create bool) error {
-	provider, err := s.provider()
+func (s *Store) migrate(ctx context.Context, c Config) error {
+	provider, err := s.provider(c)
 	if err != nil {
 		return err
 	}
@@ -39,13 +41,20 @@ func (s *Store) migrate(ctx context.Context, create bool) error {
 		return err
 	case current > latest:
 		return fmt.Errorf("%w (its schema is %d, and this release knows %d)", ErrNewer, current, latest)
-	case current == latest:
-		return nil
-	case current == 0 && !create:
+	case current == 0 && !c.Create:
 		return ErrEmpty
+	case current == latest && (s.Postgres || s.full):
+		return nil
+	case current == latest:
+		return s.logAhead(ctx)
 	}
-	if !s.Postgres { // so that readers, a backup among them, never stop the writer
-		if _, err := s.exec(ctx, `PRAGMA journal_mode = WAL`); err != nil {
+	unlock, err := s.lockSchema(ctx)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if !s.Postgres {
+		if err := s.logAhead(ctx); err != nil {
 			return err
 		}
 	}
@@ -53,54 +62,106 @@ func (s *Store) migrate(ctx context.Context, create bool) error {
 	return err
 }
 
+// logAhead turns on SQLite's write-ahead log, with which readers and the writer never
+// stop each other. The file remembers that.
+func (s *Store) logAhead(ctx context.Context) error {
+	if mode, err := selectValue[string](ctx, s.Queries, `PRAGMA journal_mode`); err != nil || mode == "wal" {
+		return err
+	}
+	return s.do(ctx, `PRAGMA journal_mode = WAL`)
+}
+
 // version is zero for an empty database. Asking goose would create its table.
 func (s *Store) version(ctx context.Context) (version int64, err error) {
 	exists := `SELECT count(*) FROM sqlite_master WHERE name = $1`
 	if s.Postgres {
 		exists = `SELECT count(to_regclass($1))`
+		if s.queueSchema, err = selectValue[string](ctx, s.Queries, `SELECT coalesce(current_schema(), '') || '_cyclemark_jobs'`); err != nil {
+			return 0, err
+		}
 	}
-	var tables int
-	if err := s.db.QueryRowContext(ctx, exists, versionTable).Scan(&tables); err != nil || tables == 0 {
+	if tables, err := selectValue[int](ctx, s.Queries, exists, versionTable); err != nil || tables == 0 {
 		return 0, err
 	}
-	err = s.db.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM `+versionTable).Scan(&version)
-	return version, err
+	return selectValue[int64](ctx, s.Queries, `SELECT coalesce(max(version_id), 0) FROM `+versionTable)
 }
 
-func (s *Store) provider() (*goose.Provider, error) {
+// lockSchema lets one process migrate at a time. goose's own lock for PostgreSQL
+// belongs to a session, which a pooler does not keep.
+func (s *Store) lockSchema(ctx context.Context) (unlock func(), err error) {
+	if !s.Postgres {
+		lock := flock.New(s.file + "-lock")
+		_, _ = lock.TryLockContext(ctx, 20*time.Millisecond) // a folder without locks goes unguarded
+		return func() { _ = lock.Unlock() }, nil
+	}
+	tx, err := s.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtext($1))`, s.queueSchema); err != nil {
+		return nil, errors.Join(err, tx.Rollback())
+	}
+	return func() { _ = tx.Rollback() }, nil
+}
+
+// provider lists the steps. One number says which releases can open a ledger, so a
+// version of River's schema is a step of ours.
+func (s *Store) provider(c Config) (*goose.Provider, error) {
 	files, err := fs.Sub(migrations, "migrations")
 	if err != nil {
 		return nil, err
 	}
 	dialect := goose.DialectSQLite3
-	options := []goose.ProviderOption{
-		goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true),
-		goose.WithGoMigrations(s.riverMigration(2, 8)),
-	}
 	if s.Postgres {
-		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
-		if err != nil {
-			return nil, err
-		}
-		dialect, options = goose.DialectPostgres, append(options, goose.WithSessionLocker(locker))
+		dialect = goose.DialectPostgres
 	}
-	return goose.NewProvider(dialect, s.db, files, options...)
+	return goose.NewProvider(dialect, s.writer, files, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true),
+		goose.WithGoMigrations(
+			goose.NewGoMigration(2, nil, nil), // the first format's queue, which the next step replaces
+			goose.NewGoMigration(3, &goose.GoFunc{RunTx: func(ctx context.Context, tx *sql.Tx) error {
+				if err := s.within(tx).upgrade(ctx, c); err != nil {
+					return err
+				}
+				return s.within(tx).makeQueueSchema(ctx)
+			}}, nil),
+			goose.NewGoMigration(4, &goose.GoFunc{RunTx: func(ctx context.Context, tx *sql.Tx) error { return s.migrateQueue(ctx, tx, 8) }}, nil),
+		))
 }
 
-// riverMigration makes a version of River's schema a step of ours, so that one
-// number says which releases can open a ledger.
-func (s *Store) riverMigration(ours int64, theirs int) *goose.Migration {
-	up := func(ctx context.Context, _ *sql.DB) error {
-		migrator, err := rivermigrate.New(s.Driver(), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
+// makeQueueSchema gives River a schema of its own in PostgreSQL. Its maintenance looks
+// at every job in a table, and would discard those of another application.
+func (q Queries) makeQueueSchema(ctx context.Context) error {
+	if !q.Postgres {
+		return nil
+	}
+	if there, err := selectValue[int](ctx, q, `SELECT count(*) FROM pg_namespace WHERE nspname = $1`, q.queueSchema); err != nil || there > 0 {
+		return err
+	}
+	statement := `CREATE SCHEMA ` + pgx.Identifier{q.queueSchema}.Sanitize()
+	if err := q.do(ctx, statement); err != nil {
+		return fmt.Errorf("the queue needs a schema of its own; have the database's owner run %s AUTHORIZATION followed by your user: %w", statement, err)
+	}
+	return nil
+}
+
+func (s *Store) migrateQueue(ctx context.Context, tx *sql.Tx, version int) error {
+	migrator, err := rivermigrate.New(s.Driver(), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler), Schema: s.queueSchema})
+	if err != nil {
+		return err
+	}
+	if !s.Postgres { // whose one connection is the transaction's
+		done, err := migrator.ExistingVersionsTx(ctx, tx)
+		if err == nil && len(done) < version {
+			_, err = migrator.MigrateTx(ctx, tx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: version}) //nolint:staticcheck // only PostgreSQL's steps need a commit between them
+		}
 		if err != nil {
 			return err
 		}
-		done, err := migrator.ExistingVersions(ctx)
-		if err != nil || len(done) >= theirs {
-			return err
-		}
-		_, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: theirs})
-		return err
+		return s.within(tx).do(ctx, `DELETE FROM river_job`) // those of the first format
 	}
-	return goose.NewGoMigration(ours, &goose.GoFunc{RunDB: up}, nil)
+	done, err := migrator.ExistingVersions(ctx)
+	if err == nil && len(done) < version {
+		_, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{TargetVersion: version})
+	}
+	return err
 }

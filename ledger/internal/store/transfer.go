@@ -1,48 +1,62 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
 // ErrNotEmpty means that records would be mixed with those of another ledger.
 var ErrNotEmpty = errors.New("it already holds records")
 
+// tables lists every table of records, each after those that it refers to.
+const tables = `cm_settings cm_blobs cm_places cm_people cm_terms cm_collections cm_titles cm_cuts cm_fingerprints cm_subtitles
+	cm_messages cm_mails cm_devices cm_copies cm_viewings cm_inherited cm_files cm_streams cm_payloads cm_renditions cm_pieces cm_piece_files cm_traces cm_uploads cm_logins`
+
+// HasRecords reports whether anything would be lost with this database.
+func (q Queries) HasRecords(ctx context.Context) (bool, error) {
+	return selectValue[bool](ctx, q, `SELECT 1 FROM cm_blobs UNION ALL SELECT 1 FROM cm_people LIMIT 1`)
+}
+
 // CopyTo copies all records, as they are at one moment, into a store that has none.
-// Either may be of either kind. The queue stays behind: workers refill it from the
-// files that wait.
+// Either may be of either kind. The queue stays behind: workers fill it again from the
+// records that wait.
 func (s *Store) CopyTo(ctx context.Context, to *Store) error {
 	options := sql.TxOptions{ReadOnly: true} // every transaction of SQLite sees a snapshot
 	if s.Postgres {
 		options.Isolation = sql.LevelRepeatableRead
 	}
-	snapshot, err := s.db.BeginTx(ctx, &options)
+	snapshot, err := s.reader.BeginTx(ctx, &options)
 	if err != nil {
-		return err
+		return s.explain(err)
 	}
 	defer snapshot.Rollback() //nolint:errcheck // it was only read
-	check, err := Queries{db: snapshot}.KeyCheck(ctx)
-	if err != nil {
+	check, err := s.within(snapshot).KeyCheck(ctx)
+	revision, revisionErr := s.within(snapshot).Revision(ctx)
+	if err := cmp.Or(err, revisionErr); err != nil {
 		return err
 	}
 	return to.Update(ctx, func(q Queries) error {
-		if titles, err := q.Titles(ctx); err != nil {
+		if has, err := q.HasRecords(ctx); err != nil {
 			return err
-		} else if len(titles) > 0 {
+		} else if has {
 			return fmt.Errorf("%s: %w", to.Name, ErrNotEmpty)
 		}
-		for _, table := range []string{"titles", "fingerprints", "copies", "streams", "files"} {
+		for _, table := range slices.Backward(strings.Fields(tables)) { // logins and settings, at most
+			if err := q.do(ctx, `DELETE FROM `+table); err != nil {
+				return err
+			}
+		}
+		for table := range strings.FieldsSeq(tables) {
 			if err := copyTable(ctx, snapshot, q, table); err != nil {
 				return err
 			}
 		}
-		if _, err := q.exec(ctx, `UPDATE files SET state = 'waiting', progress = 0 WHERE state = 'making'`); err != nil {
-			return err
-		}
-		return q.BindKey(ctx, check)
+		return cmp.Or(q.do(ctx, `UPDATE ledger SET revision = revision + $1`, revision), q.BindKey(ctx, check))
 	})
 }
 
@@ -59,8 +73,8 @@ func copyTable(ctx context.Context, from *sql.Tx, to Queries, table string) erro
 	for i, name := range columns { // a backup is a file from elsewhere
 		columns[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}
-	into, limit := table+" ("+strings.Join(columns, ",")+")", insertRows
-	if table == "fingerprints" {
+	into, limit := table+" ("+strings.Join(columns, ",")+")", chunkRows
+	if table == "cm_fingerprints" || table == "cm_traces" {
 		limit = 1 // each is megabytes
 	}
 	var batch [][]any
@@ -73,11 +87,11 @@ func copyTable(ctx context.Context, from *sql.Tx, to Queries, table string) erro
 			return err
 		}
 		if batch = append(batch, values); len(batch) == limit {
-			if err := to.insert(ctx, into, batch); err != nil {
+			if err := to.insert(ctx, into, batch...); err != nil {
 				return err
 			}
 			batch = nil
 		}
 	}
-	return errors.Join(rows.Err(), to.insert(ctx, into, batch))
+	return errors.Join(rows.Err(), to.insert(ctx, into, batch...))
 }

@@ -1,8 +1,8 @@
 package trace
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// mostLikely bounds the titles that are read because they look like the leak, as
+	// mostLikely bounds the cuts that are read because they look like the leak, as
 	// several cuts of one film do. A mark that can be read blind leads to any other.
 	mostLikely = 4
 	// mostGuesses bounds those that are tried in turn when none does.
@@ -22,59 +22,89 @@ const (
 	longLeak = 120
 )
 
-// choice is a title to read.
+// choice is a cut to read.
 type choice struct {
-	title store.Title
+	cut store.Cut
 	// likely is false for a guess, which is read only while nothing is found.
 	likely bool
-	// times is where the leak may lie in the title, the likeliest first.
+	// times is where the leak may lie in the cut, the likeliest first.
 	times []index.Span
 }
 
-// choose ranks the titles by their indexes.
-func (t *Trace) choose(ctx context.Context) (choices []choice, err error) {
-	if len(t.Titles) == 0 {
-		return nil, errors.New("the ledger has no titles yet")
-	}
-	// The reading proper reports what is wrong with a file.
-	var query index.Query
-	for _, path := range t.Files {
-		if query.AddStill(ctx, path) == nil {
-			t.Stills = append(t.Stills, path)
+// choose ranks the cuts by their indexes.
+func (t *tracing) choose(ctx context.Context) (choices []choice, err error) {
+	for _, path := range t.Files { // the reading proper reports what is wrong with a file
+		if _, _, err := media.ReadPicture(ctx, path); err == nil {
+			t.stills = append(t.stills, path)
 		}
 	}
 	t.long = duration(ctx, t.clips()) > longLeak
-	if only := t.Titles[0]; len(t.Titles) == 1 && !t.long && only.Duration <= t.searchedWhole() {
-		return []choice{{title: only, likely: true}}, nil
+	allowed := slices.DeleteFunc(slices.Clone(t.cuts), func(c store.Cut) bool { return t.Title != 0 && c.Title != t.Title })
+	if only := allowed[0]; len(allowed) == 1 && t.screening == store.Unscreened && !t.long && only.Duration <= t.searchedWhole() {
+		return []choice{{cut: only, likely: true}}, nil
+	}
+	if err := t.rank(ctx); err != nil {
+		return nil, err
+	}
+	slices.Reverse(allowed) // among those that it does not resemble, the latest is the best guess
+	slices.SortStableFunc(allowed, func(a, b store.Cut) int { return cmp.Compare(t.match(b.ID).Score, t.match(a.ID).Score) })
+	for _, cut := range allowed[:min(len(allowed), mostLikely)] {
+		// Footage that merely resembles the leak scores well below the footage itself.
+		if m := t.match(cut.ID); m.Score >= max(index.Likely, t.match(allowed[0].ID).Score-0.1) {
+			choices = append(choices, choice{cut, true, m.Times})
+		}
+	}
+	if len(choices) > 0 || t.screening != store.Unscreened {
+		return choices, nil
+	}
+	for _, cut := range allowed[:min(len(allowed), mostGuesses)] {
+		choices = append(choices, choice{cut: cut, times: t.match(cut.ID).Times})
+	}
+	return choices, nil
+}
+
+// rank compares the leak with every cut's index, once.
+func (t *tracing) rank(ctx context.Context) error {
+	if t.matches != nil {
+		return nil
+	}
+	var query index.Query
+	for _, path := range t.stills {
+		_ = query.AddStill(ctx, path)
 	}
 	for _, path := range t.clips() {
 		_ = query.Add(ctx, path)
 	}
-	matches, err := query.Rank(ctx, len(t.Titles), func(i int) *index.Index {
-		x, _ := t.Masters.Index(ctx, t.Store, t.Titles[i]) // without one, the title can still be found by its mark
+	found, err := query.Rank(ctx, len(t.cuts), func(i int) *index.Index {
+		x, _ := t.Index(ctx, t.cuts[i]) // without one, the cut can still be found by its mark
 		return x
 	})
-	if err != nil {
-		return nil, err
+	t.matches = make([]index.Match, len(t.cuts))
+	for _, m := range found {
+		t.matches[m.Title] = m
 	}
-	for _, m := range matches {
-		// Footage that merely resembles the leak scores well below the footage itself.
-		if m.Score >= max(index.Likely, matches[0].Score-0.1) && len(choices) < mostLikely {
-			choices = append(choices, choice{t.Titles[m.Title], true, m.Times})
-		}
+	return err
+}
+
+// at returns a cut's place in t.cuts, or -1.
+func (t *tracing) at(cut int64) int {
+	return slices.IndexFunc(t.cuts, func(c store.Cut) bool { return c.ID == cut })
+}
+
+func (t *tracing) match(cut int64) index.Match {
+	if t.matches == nil {
+		return index.Match{}
 	}
-	if len(choices) > 0 {
-		return choices, nil
+	return t.matches[t.at(cut)]
+}
+
+// choiceOf is for a cut that a mark has pointed to.
+func (t *tracing) choiceOf(cut int64) choice {
+	c := choice{cut: t.cuts[t.at(cut)], likely: true}
+	if m := t.match(cut); m.Score >= index.Likely {
+		c.times = m.Times
 	}
-	for _, m := range matches[:min(len(matches), mostGuesses)] {
-		choices = append(choices, choice{title: t.Titles[m.Title], times: m.Times})
-	}
-	for _, title := range slices.Backward(t.Titles) {
-		if len(choices) < mostGuesses && !slices.ContainsFunc(choices, func(c choice) bool { return c.title.ID == title.ID }) {
-			choices = append(choices, choice{title: title})
-		}
-	}
-	return choices, nil
+	return c
 }
 
 func duration(ctx context.Context, clips []string) (seconds float64) {
@@ -87,19 +117,19 @@ func duration(ctx context.Context, clips []string) (seconds float64) {
 	return seconds
 }
 
-// searchedWhole returns the length of the longest title that is searched from end to
+// searchedWhole returns the length of the longest cut that is searched from end to
 // end. That is surer than the index, and up to there no slower.
-func (t *Trace) searchedWhole() (seconds float64) {
-	if len(t.Stills) > 0 {
+func (t *tracing) searchedWhole() (seconds float64) {
+	if len(t.stills) > 0 {
 		return 20
 	}
 	return 120
 }
 
 // near returns times that cover the choice's spans.
-func (t *Trace) near(c choice) (times []float64) {
+func (t *tracing) near(c choice) (times []float64) {
 	const step = 3 // seconds; the search reaches 2 s to each side
-	if c.title.Duration <= t.searchedWhole() || !c.likely && len(t.Stills) == 0 {
+	if c.cut.Duration <= t.searchedWhole() || !c.likely && len(t.stills) == 0 {
 		return nil
 	}
 	for _, span := range c.times {

@@ -1,7 +1,12 @@
 // Package trace finds the title of a leak, and the recipients who are in it.
+//
+// The index chooses the cuts that the leak resembles (choose.go). The leak is read against
+// each (cut.go), and its holders and viewers are weighed (viewers.go). Last, a name is
+// withheld if its mark came with a master (inherit.go).
 package trace
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,128 +14,155 @@ import (
 
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/internal/format"
-	"github.com/cyclemark/cyclemark/ledger/internal/home"
+	"github.com/cyclemark/cyclemark/ledger/internal/blob"
+	"github.com/cyclemark/cyclemark/ledger/internal/index"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
-	"github.com/cyclemark/cyclemark/ledger/internal/variants"
+	"github.com/cyclemark/cyclemark/mark"
 )
 
-// Trace is the reading of one leak.
-type Trace struct {
-	*home.Home
+// Tracer reads leaks against a ledger. It is safe for concurrent use.
+type Tracer struct {
+	Store *store.Store
+	Blobs *blob.Store
+	Key   mark.Key
+}
+
+// Leak is what is to be read.
+type Leak struct {
+	// Files are pieces of one leak.
 	Files []string
-	// Titles are those that the leak may be of.
-	Titles   []store.Title
+	// Title is the one to read against, or zero to find it.
+	Title    int64
 	Progress func(done, total float64) // may be nil
-
-	// Run sets the rest.
-	Stills   []string // those of Files that are still pictures
-	Named    []Named
-	Tests    []Test
-	Warnings []string
-	// More is the seconds that a leak of a stream lacks, or zero.
-	More float64
-
-	long    bool    // it lasts more than longLeak
-	read    []int64 // the titles so far
-	pending []int64 // titles whose marks turned up in the reading of another
 }
 
-// Named is a recipient whose copy is in the leak.
-type Named struct {
-	Title store.Title
-	Copy  store.Copy
-	// Streamed says that it was the stream that named them.
-	Streamed      bool
-	LogFalseAlarm float64
-	Marks         []extract.Mark
+// tracing is the reading of one leak.
+type tracing struct {
+	Tracer
+	Leak
+	Result
+
+	cuts    []store.Cut   // all that it may be of, the oldest first
+	stills  []string      // those of Files that are still pictures
+	long    bool          // it lasts more than longLeak
+	matches []index.Match // by the place in cuts; nil until they are ranked
+	read    []int64       // the cuts so far
+	pending []int64       // cuts whose marks turned up in the reading of another
+	// screening is set where the leak is a master, and says how hard to look.
+	screening store.Screening
 }
 
-// Test is the weighing of a title's files, or of its viewers.
-type Test struct {
-	Title      store.Title
-	Streamed   bool
-	Referenced bool
-	IDs        []string
-	Evidence   []float64
-	Threshold  float64
-	Segments   []variants.Segment // what the leak shows of a stream
-}
-
-// Each title that is read is a chance of a false alarm, so they share the bound. Those
+// Each cut that is read is a chance of a false alarm, so they share the bound. Those
 // that the index chose get plannedShare in equal parts. The nth that a mark points to
 // gets 2⁻ⁿ of the rest.
 const plannedShare = 0.9
 
-// Run reads the leak. After an error, what was found until then stays.
-func (t *Trace) Run(ctx context.Context) error {
+// Trace reads a leak. After an error, the result has whoever could be named until then.
+func (r Tracer) Trace(ctx context.Context, leak Leak) (Result, error) {
+	cuts, err := r.Store.AllCuts(ctx)
+	if err != nil {
+		return Result{}, err
+	} else if len(cuts) == 0 {
+		return Result{}, ErrNoTitles
+	}
+	t := &tracing{Tracer: r, Leak: leak, cuts: cuts}
+	err = t.run(ctx)
+	if inheritErr := t.withholdInherited(ctx); inheritErr != nil {
+		return Result{}, inheritErr // no name may stand unchecked
+	}
+	if len(t.Named)+len(t.Inherited) > 0 {
+		t.More = 0
+	}
+	return t.Result, err
+}
+
+func (t *tracing) run(ctx context.Context) error {
 	choices, err := t.choose(ctx)
 	if err != nil {
 		return err
 	}
+	if len(choices) == 0 { // a master that resembles no other
+		err = t.readBlind(ctx)
+	}
 	for _, c := range choices {
-		if c.likely || len(t.Named) == 0 && len(t.pending) == 0 && t.More == 0 {
-			if err := t.readTitle(ctx, c, plannedShare/float64(len(choices))); err != nil {
-				return err
-			}
+		if err == nil && t.wants(c) {
+			err = t.readCut(ctx, c, plannedShare/float64(len(choices)))
 		}
 	}
-	for share := (1 - plannedShare) / 2; len(t.pending) > 0; t.pending = t.pending[1:] {
-		if slices.Contains(t.read, t.pending[0]) {
-			continue
-		}
-		title, err := t.Store.Title(ctx, t.pending[0])
-		if err == nil {
-			err = t.readTitle(ctx, choice{title: title, likely: true}, share)
-		}
-		if share /= 2; err != nil {
-			return err
+	for share := (1 - plannedShare) / 2; err == nil && len(t.pending) > 0; t.pending = t.pending[1:] {
+		if !slices.Contains(t.read, t.pending[0]) {
+			err = t.readCut(ctx, t.choiceOf(t.pending[0]), share)
+			share /= 2
 		}
 	}
-	if len(t.Named) > 0 {
-		t.More = 0
-	}
-	return nil
+	return err
+}
+
+// wants spares a guess, once anything is found.
+func (t *tracing) wants(c choice) bool {
+	return c.likely || slices.Contains(t.pending, c.cut.ID) || len(t.Named) == 0 && len(t.pending) == 0 && t.More == 0
 }
 
 // clips returns the files that are not still pictures.
-func (t *Trace) clips() []string {
-	return slices.DeleteFunc(slices.Clone(t.Files), func(path string) bool { return slices.Contains(t.Stills, path) })
+func (t *tracing) clips() []string {
+	return slices.DeleteFunc(slices.Clone(t.Files), func(path string) bool { return slices.Contains(t.stills, path) })
 }
 
-func (t *Trace) warn(message string, args ...any) {
+func (t *tracing) warn(message string, args ...any) {
 	if warning := fmt.Sprintf(message, args...); !slices.Contains(t.Warnings, warning) {
 		t.Warnings = append(t.Warnings, warning)
 	}
 }
 
-// follow looks up a payload that is not of the title in hand.
-func (t *Trace) follow(ctx context.Context, m extract.Mark) error {
-	c, found, err := t.Store.Copy(ctx, m.Payload.String())
-	if !found && err == nil {
-		var s store.Stream
-		s, found, err = t.Store.StreamOfPayload(ctx, m.Payload.String())
-		c.Title = s.Title
-	}
-	if found {
-		t.pending = append(t.pending, c.Title)
-	} else if err == nil {
-		t.warn("it carries the payload %s, which was made with this key but not by this ledger", m.Payload)
+// readBlind looks for any payload, and accuses nobody itself.
+func (t *tracing) readBlind(ctx context.Context) error {
+	result, err := extract.Together(ctx, t.Files, t.Key, extract.Options{All: true, Progress: t.Progress})
+	for _, m := range result.Marks {
+		if err := t.follow(ctx, m.Payload); err != nil {
+			return err
+		}
 	}
 	return err
 }
 
-// name records a recipient, unless the bound is too weak.
-func (t *Trace) name(ctx context.Context, id string, n Named) (err error) {
-	if !(n.LogFalseAlarm <= math.Log(format.FalseAlarmLimit)) {
-		return nil
+// follow finds the cut of a payload that is not of the one in hand.
+func (t *tracing) follow(ctx context.Context, payload mark.Payload) error {
+	files, err := t.Store.FilesOfCopies(ctx, payload.String())
+	if err != nil {
+		return err
 	}
-	if at := slices.IndexFunc(t.Named, func(other Named) bool { return other.Copy.ID == id }); at >= 0 { // by file and by stream
+	var cuts []int64
+	for _, f := range slices.Backward(files) {
+		cuts = append(cuts, f.Cut)
+	}
+	if s, found, err := t.Store.StreamOfPayload(ctx, payload.String()); err != nil {
+		return err
+	} else if found {
+		cuts = append(cuts, s.Cut)
+	}
+	if len(cuts) == 0 && !slices.Contains(t.Foreign, payload.String()) {
+		t.Foreign = append(t.Foreign, payload.String())
+		t.warn("it carries the payload %s, which was made with this key but not by this ledger", payload)
+	}
+	if cuts = slices.DeleteFunc(cuts, func(id int64) bool { return t.at(id) < 0 }); len(cuts) > 0 {
+		t.pending = append(t.pending, slices.MaxFunc(cuts, func(a, b int64) int { return cmp.Compare(t.match(a).Score, t.match(b).Score) }))
+	}
+	return nil
+}
+
+// name records a recipient, unless the bound is too weak.
+func (t *tracing) name(n Named) {
+	if !(n.LogFalseAlarm <= math.Log(format.FalseAlarmLimit)) {
+		return
+	}
+	at := slices.IndexFunc(t.Named, func(other Named) bool { return other.Copy == n.Copy })
+	switch {
+	case at < 0:
+		t.Named = append(t.Named, n)
+	case t.Named[at].Cut == n.Cut: // by file and by stream
 		known := &t.Named[at]
 		known.Marks, known.LogFalseAlarm = append(known.Marks, n.Marks...), min(known.LogFalseAlarm, n.LogFalseAlarm)
-		return nil
+	case n.LogFalseAlarm < t.Named[at].LogFalseAlarm: // the cut that it came from reads best
+		t.Named[at] = n
 	}
-	if n.Copy, _, err = t.Store.Copy(ctx, id); err == nil {
-		t.Named = append(t.Named, n)
-	}
-	return err
 }

@@ -7,43 +7,81 @@ import (
 	"slices"
 
 	"github.com/cyclemark/cyclemark/extract"
-	"github.com/cyclemark/cyclemark/ledger/internal/links"
-	"github.com/cyclemark/cyclemark/ledger/internal/variants"
+	"github.com/cyclemark/cyclemark/ledger/internal/store"
+	"github.com/cyclemark/cyclemark/ledger/internal/stream"
 	"github.com/cyclemark/cyclemark/mark"
-	"github.com/cyclemark/cyclemark/media"
 )
+
+// watched is one of a cut's streams, and what the leak shows of it.
+type watched struct {
+	payloads []mark.Payload
+	observer *stream.Observer
+}
+
+// watchStreams has the reader show its scores to each of the cut's streams.
+func (r *reading) watchStreams(ctx context.Context) error {
+	records, err := r.Store.Streams(ctx, r.cut.ID)
+	if len(records) == 0 {
+		return err
+	}
+	for _, record := range records {
+		plan, err := stream.ParsePlan([]byte(record.Plan))
+		if err != nil {
+			return err
+		}
+		s := &watched{payloads: plan.Payloads()}
+		if s.observer, err = plan.NewObserver(r.Key); err != nil {
+			return err
+		}
+		r.streams, r.options.Candidates = append(r.streams, s), append(r.options.Candidates, s.payloads...)
+	}
+	r.options.Observe = func(o extract.Observation) {
+		for _, s := range r.streams {
+			s.observer.Observe(o)
+		}
+	}
+	return nil
+}
 
 // judgeViewers names those whose sequence of variants is in the leak. shown has the
 // marks of the variants themselves.
-func (r *reading) judgeViewers(ctx context.Context, shown []extract.Mark) error {
-	if r.stream == nil {
-		return nil
+func (r *reading) judgeViewers(ctx context.Context, s *watched, shown []extract.Mark, share float64) error {
+	if len(shown) == 0 { // no one payload need run through a leak
+		for _, part := range s.observer.Stretches() {
+			shown = append(shown, r.place(extract.Mark{
+				File: part.File, Stream: part.Stream, Start: part.Start, End: part.End, SourceStart: part.SourceStart,
+				SourcePeriod: part.SourcePeriod, Symbols: part.Symbols, Referenced: part.Referenced,
+			}))
+		}
 	}
-	ids, err := r.Store.Viewers(ctx, r.title.ID)
+	if len(shown) > 0 && !slices.Contains(r.Streams, r.cut.ID) {
+		r.Streams = append(r.Streams, r.cut.ID)
+	}
+	ids, err := r.Store.Viewers(ctx, r.cut.Title)
 	if len(ids) == 0 {
 		return err
 	}
 	viewers := make([]uint64, len(ids))
 	for i, id := range ids {
-		viewers[i] = links.Number(id)
+		viewers[i] = store.Viewer(id)
 	}
-	segments := r.observer.Segments()
+	r.Spent += share
 	test := Test{
-		Title: r.title, Streamed: true, Referenced: r.options.Reference != "", IDs: ids, Segments: segments,
-		Evidence: r.stream.Sequences(r.Key).Weigh(viewers, segments), Threshold: variants.Threshold(len(ids), r.share),
+		Cut: r.cut.ID, Streamed: true, Referenced: r.options.Reference != "", IDs: ids,
+		Evidence: s.observer.Weigh(viewers), Threshold: stream.Threshold(len(ids), share),
 	}
 	best := slices.Max(test.Evidence)
-	if len(shown) > 0 || best >= test.Threshold || len(r.holders) == 0 {
+	if len(shown) > 0 || best >= inheritedEvidence || len(r.holders) == 0 && s == r.streams[0] {
 		r.Tests = append(r.Tests, test)
 	}
 	if len(shown) > 0 && best < test.Threshold {
-		r.More = shortfall(segments, best, test.Threshold)
+		r.More = s.observer.Shortfall(best, test.Threshold)
 	}
 	for i, evidence := range test.Evidence {
 		if evidence < test.Threshold {
 			continue
 		}
-		n := Named{Title: r.title, Streamed: true, LogFalseAlarm: math.Log(float64(len(ids))/r.share) - evidence}
+		n := Named{Cut: r.cut.ID, Copy: ids[i], Streamed: true, LogFalseAlarm: math.Log(float64(len(ids))/share) - evidence}
 		payload, err := mark.ParseHex(ids[i])
 		if err != nil {
 			return err
@@ -52,28 +90,9 @@ func (r *reading) judgeViewers(ctx context.Context, shown []extract.Mark) error 
 			m.Payload, m.LogFalseAlarm, m.Listed = payload, n.LogFalseAlarm, true
 			n.Marks = append(n.Marks, m)
 		}
-		if err := r.name(ctx, ids[i], n); err != nil {
-			return err
-		}
+		r.name(n)
 	}
 	return nil
-}
-
-// shortfall estimates the further seconds of leak that would name its viewer, if the
-// best viewer's evidence went on growing as it has.
-func shortfall(segments []variants.Segment, best, threshold float64) float64 {
-	// A piece loses a part of a segment at each end, and some segments are misread.
-	const ends, margin = 2, 1.25
-	seconds := map[media.Kind]float64{}
-	for _, s := range segments {
-		seconds[s.Kind] += s.Seconds
-	}
-	// Without a usable segment, take the picture's rate: one in about 1.3 s.
-	perSecond := variants.BestRate / 1.3
-	if length := max(seconds[media.Video], seconds[media.Audio]); length > 3 {
-		perSecond = max((best+variants.Overhead)/length, perSecond/8)
-	}
-	return math.Ceil(margin*(threshold-best)/perSecond + ends)
 }
 
 // stretches joins the marks of variants that run on from each other.

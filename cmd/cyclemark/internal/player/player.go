@@ -87,6 +87,8 @@ type Collection struct {
 	Items   []Item
 	// Download is the address of all the files as one zip, or "".
 	Download string
+	// Token goes into the link of each title as ?c=, so that its page can lead on to the next.
+	Token string
 }
 
 // Item is one title of a [Collection]. Its fields mean what they do in a [Page].

@@ -1,6 +1,0 @@
-//go:build !(linux || darwin || freebsd || windows)
-
-package disk
-
-// Room cannot tell a disk's room on this system.
-func Room(string) (bytes int64, known bool) { return 0, false }
