@@ -8,8 +8,9 @@ import (
 // separators lists the rarer in plain text first, since a tie goes to it.
 const separators = "\t;|,"
 
-// maxCellLines is how far a closing quote is looked for.
-const maxCellLines = 50
+// maxCellLines is how far a closing quote is looked for. The notes of an exported
+// contact may hold a whole message.
+const maxCellLines = 1000
 
 // Separator returns the separator that a line such as "sep=;" declares to Excel.
 func (l Line) Separator() (separator byte, ok bool) {

@@ -19,11 +19,20 @@ const (
 	maxBytes     = 1 << 28
 )
 
-// Table is the rows of a file, without the empty ones and comments.
+// Table is the rows of a file, without the empty ones.
 type Table struct {
-	Rows []Row
+	Rows, Comments []Row
 	// Warnings do not name the file.
 	Warnings []string
+}
+
+// Add adds a row or a comment, as [NewRow] tells them apart.
+func (t *Table) Add(line int, text string, cells []string) {
+	if row, ok := NewRow(line, text, cells); ok {
+		t.Rows = append(t.Rows, row)
+	} else if len(row.Cells) > 0 {
+		t.Comments = append(t.Comments, row)
+	}
 }
 
 // Row is a row that has something in it.
@@ -129,9 +138,7 @@ func Read(r io.Reader, limit int) (Table, error) {
 	}
 	for len(lines) > 0 {
 		cells, used := splitCells(lines, separator)
-		if row, ok := NewRow(lines[0].Number, lines[0].Text, cells); ok {
-			t.Rows = append(t.Rows, row)
-		}
+		t.Add(lines[0].Number, lines[0].Text, cells)
 		lines = lines[used:]
 	}
 	return t, nil

@@ -34,9 +34,12 @@ func Tidy(text string) string {
 	return norm.NFC.String(strings.Join(words, " "))
 }
 
+// unseen is what comes along, unseen, with an address that is copied from a page.
+var unseen = strings.NewReplacer("\u200b", "", "\u200c", "", "\u200d", "", "\u2060", "", "\ufeff", "", "\u00ad", "")
+
 // Clean tidies a person, and refuses one that looks like a mistake.
 func (p Person) Clean() (Person, error) {
-	p.Name, p.Email = Tidy(p.Name), Tidy(p.Email)
+	p.Name, p.Email = Tidy(p.Name), Tidy(unseen.Replace(p.Email))
 	switch {
 	case p == Person{}:
 		return p, errors.New("it has neither a name nor an e-mail address")
@@ -48,7 +51,7 @@ func (p Person) Clean() (Person, error) {
 		return p, nil
 	}
 	if !isAddress(p.Email) {
-		return p, fmt.Errorf("%.80q is not an e-mail address; mend it, or leave it out", p.Email)
+		return p, notAddress(p.Email, false)
 	}
 	return p, nil
 }
@@ -59,8 +62,18 @@ var domain = regexp.MustCompile(`^([\pL\pN]([\pL\pM\pN-]*[\pL\pM\pN])?\.)+\pL[\p
 
 func isAddress(text string) bool {
 	parsed, err := mail.ParseAddress(text)
-	return err == nil && parsed.Address == text && len(text) <= maxEmailLength &&
+	return err == nil && parsed.Address == text && len(text) <= maxEmailLength && !strings.ContainsFunc(text, isStray) &&
 		domain.MatchString(text[strings.LastIndexByte(text, '@')+1:])
+}
+
+// isStray reports whether a character beyond ASCII is one that nobody has in an
+// address, such as a curly quote or one that cannot be seen.
+func isStray(r rune) bool {
+	return r >= utf8.RuneSelf && !unicode.In(r, unicode.L, unicode.M, unicode.N)
+}
+
+func containsAddress(text string) bool {
+	return strings.Contains(text, "@") && address.MatchString(text)
 }
 
 // address finds what is meant as an address, in angle brackets or not. It is
@@ -71,6 +84,7 @@ var address = regexp.MustCompile(`<\s*(?i:mailto:)?([^<>]*@[^<>]*?)\s*>|[(\[]?(?
 // parseText reads one person, or several as the To field of a message lists them.
 func parseText(text string) ([]Person, error) {
 	var found []Person
+	text = strings.Map(plainSpace, text)
 	spans, end := address.FindAllStringSubmatchIndex(text, -1), 0
 	for _, span := range spans {
 		bracketed := span[2] >= 0
@@ -78,7 +92,7 @@ func parseText(text string) ([]Person, error) {
 		if bracketed {
 			p.Email = text[span[2]:span[3]]
 		} else {
-			p.Email = strings.Trim(text[span[4]:span[5]], "'")
+			p.Email = strings.Trim(text[span[4]:span[5]], "'‘’“”")
 		}
 		end = span[1]
 		if n := len(found); n > 0 && p.Name == "" && strings.EqualFold(found[n-1].Email, p.Email) {
@@ -96,8 +110,44 @@ func parseText(text string) ([]Person, error) {
 		return nil, severalError(text)
 	case found[0].Name == "":
 		found[0].Name = rest
+	case rest != "" && !remark.MatchString(rest):
+		return nil, fmt.Errorf("%.80q has %.40q after the address; give each person a line of their own, with nothing more on it", text, rest)
 	}
 	return found, nil
+}
+
+// remark is text in brackets, such as "(work)", or a comment.
+var remark = regexp.MustCompile(`^(\([^()@]*\)|\[[^\[\]@]*\]|# [^@]*)$`)
+
+func plainSpace(r rune) rune {
+	if unicode.IsSpace(r) {
+		return ' '
+	}
+	return r
+}
+
+// parseAddressCell reads the cell that has the address of a person with a name, or
+// with none. Other words beside a bare address may be a part of it, and are refused.
+func parseAddressCell(cell, name string) (Person, error) {
+	found, err := parseText(cell)
+	switch {
+	case !containsAddress(cell):
+		return Person{}, notAddress(cell, false)
+	case len(address.FindAllStringIndex(cell, 2)) > 1 && (err != nil || len(found) > 1):
+		return Person{}, severalError(cell)
+	case err != nil:
+		return Person{}, notAddress(cell, false)
+	}
+	p := found[0]
+	enclosed := strings.Contains(cell, "("+p.Email+")") || strings.Contains(cell, "<") && strings.Contains(cell, ">")
+	switch {
+	case remark.MatchString(p.Name):
+		p.Name = ""
+	case p.Name == "" || p.Name == name:
+	case swallowsAddress(p.Name), !enclosed && (name != "" || !strings.Contains(p.Name, " ") || splitAddress(cell, p, false)):
+		return Person{}, notAddress(cell, false)
+	}
+	return p, nil
 }
 
 func severalError(text string) error {
@@ -107,7 +157,10 @@ func severalError(text string) error {
 // displayName takes the separators, the quotes and the encoding of RFC 2047 from
 // the text beside an address.
 func displayName(text string) string {
-	text = strings.Trim(text, " \t,;:-")
+	text = strings.Trim(text, " \t,;:-–—|")
+	if inner, ok := strings.CutPrefix(text, "“"); ok && strings.HasSuffix(inner, "”") {
+		text = strings.TrimSuffix(inner, "”")
+	}
 	if n := len(text); n >= 2 && text[0] == text[n-1] && strings.ContainsAny(text[:1], `"'`) {
 		text = strings.ReplaceAll(text[1:n-1], `\"`, `"`)
 	}

@@ -3,7 +3,6 @@
 package people
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
@@ -46,38 +45,6 @@ type Entry struct {
 	// Columns are the list's other columns, such as an outlet, in the list's
 	// order. Empty cells are left out.
 	Columns []Column
-}
-
-// Load is [LoadEntries] without the other columns.
-func Load(path string) (list []Person, warnings []string, err error) {
-	entries, warnings, err := LoadEntries(path)
-	for _, entry := range entries {
-		list = append(list, entry.Person)
-	}
-	return list, warnings, err
-}
-
-// LoadEntries reads a list from text, CSV or an Excel workbook. Its errors name the
-// file, and its warnings do not.
-func LoadEntries(path string) (list []Entry, warnings []string, err error) {
-	t, err := table.Load(path, Limit)
-	if errors.Is(err, table.ErrWorkbook) {
-		t, err = loadWorkbook(path)
-	}
-	r := reader{warnings: t.Warnings}
-	if err == nil {
-		err = r.read(t)
-	}
-	switch {
-	case err != nil:
-	case len(r.people) == 0:
-		err = errors.New("it lists nobody")
-	case len(r.people) > Limit:
-		err = table.TooLong(Limit)
-	default:
-		return r.people, r.warnings, nil
-	}
-	return nil, nil, fmt.Errorf("%s: %w", path, err)
 }
 
 // Recipient is a person who gets one copy.

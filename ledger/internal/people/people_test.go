@@ -18,15 +18,26 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
+
+	"github.com/cyclemark/cyclemark/ledger/internal/people/workbook"
 )
 
-func load(t testing.TB, content string) ([]Person, []string, error) {
+func saved(t testing.TB, content string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "people.csv")
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Load(path)
+	return path
+}
+
+func load(t testing.TB, content string) (list []Person, warnings []string, err error) {
+	t.Helper()
+	entries, warnings, err := LoadEntries(saved(t, content))
+	for _, entry := range entries {
+		list = append(list, entry.Person)
+	}
+	return list, warnings, err
 }
 
 func encode(e encoding.Encoding, text string) string {
@@ -34,8 +45,8 @@ func encode(e encoding.Encoding, text string) string {
 	return text
 }
 
-// workbook has a note on its first sheet, and rows that begin at B2 of the second.
-func workbook(t testing.TB, rows ...[]string) string {
+// excelBook has a note on its first sheet, and rows that begin at B2 of the second.
+func excelBook(t testing.TB, rows ...[]string) string {
 	t.Helper()
 	book := excelize.NewFile()
 	_, err := book.NewSheet("Guests")
@@ -70,7 +81,7 @@ func TestEveryFormGivesTheSamePeople(t *testing.T) {
 		"lines of mail":     "Zoë Åkesson <zoe@example.org>\n\"Sam Lee\" <sam@example.org>\n",
 		"Outlook's To":      "=?utf-8?q?Zo=C3=AB_=C3=85kesson?= <zoe@example.org>; Sam Lee <sam@example.org>",
 		"address in braces": "Zoë Åkesson (zoe@example.org)\nSam Lee - sam@example.org\n",
-		"workbook":          workbook(t, []string{"Guests"}, nil, []string{"E-mail", "Name"}, []string{"zoe@example.org", "Zoë Åkesson"}, []string{"sam@example.org", "Sam Lee"}),
+		"workbook":          excelBook(t, []string{"Guests"}, nil, []string{"E-mail", "Name"}, []string{"zoe@example.org", "Zoë Åkesson"}, []string{"sam@example.org", "Sam Lee"}),
 	} {
 		if got, _, err := load(t, content); !slices.Equal(got, want) {
 			t.Errorf("%s: got %q, %v", name, got, err)
@@ -95,7 +106,7 @@ func TestPartsMayBeMissing(t *testing.T) {
 func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 	var bomb bytes.Buffer
 	archive := zip.NewWriter(&bomb)
-	if _, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/sharedStrings.xml", UncompressedSize64: 2 * maxUnzipped}); err != nil || archive.Close() != nil {
+	if _, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/sharedStrings.xml", UncompressedSize64: 2 * workbook.MaxUnzipped}); err != nil || archive.Close() != nil {
 		t.Fatal("no archive:", err)
 	}
 	for _, c := range [][2]string{
@@ -108,7 +119,7 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 		{plain + "#REF!,kim@example.org\n", "line 4: #REF! is a spreadsheet's error"},
 		{plain + strings.Repeat("x", 201) + ",kim@example.org\n", "line 4: .* longer than 200"},
 		{strings.Repeat("Kim\n", Limit+1), "more than 100000"},
-		{workbook(t, []string{"Kim"})[:900], "cannot be read as an .xlsx workbook"},
+		{excelBook(t, []string{"Kim"})[:900], "cannot be read as an .xlsx or .ods workbook"},
 		{bomb.String(), "exceeds"},
 	} {
 		if _, _, err := load(t, c[0]); err == nil || !regexp.MustCompile(`people\.csv: .*`+c[1]).MatchString(err.Error()) {
@@ -177,11 +188,14 @@ func TestFileNamesAreSafeAndDistinct(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	f.Add(plain)
 	f.Add("A <a@example.org>; \"B, C\" <b@example.org>\nfirst;last\n")
-	f.Fuzz(func(t *testing.T, content string) {
-		if list, _, err := load(t, content); err == nil {
-			if _, _, err := Recipients(list); err != nil {
-				t.Errorf("a list that was read is refused later: %v", err)
-			}
+	f.Add("BEGIN:VCARD\nN;ENCODING=QUOTED-PRINTABLE:=49=\n;A\nEMAIL;PREF=1:a@exam\n ple.org\nEND:VCARD\n")
+	f.Fuzz(checkLoad)
+}
+
+func checkLoad(t *testing.T, content string) {
+	if list, _, err := load(t, content); err == nil {
+		if _, _, err := Recipients(list); err != nil {
+			t.Errorf("a list that was read is refused later: %v", err)
 		}
-	})
+	}
 }
