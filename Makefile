@@ -28,8 +28,8 @@ setup: ## install ffmpeg, if it is missing
 demo: setup build ## issue a sample to three people, leak a piece, and trace it
 	@scripts/demo.sh
 
-test: ## run the tests, which start a PostgreSQL server of their own
-	@scripts/setup.sh ffmpeg mediainfo postgresql
+test: ## run the tests, which start PostgreSQL, Mailpit and SeaweedFS servers of their own
+	@scripts/setup.sh ffmpeg mediainfo postgresql mailpit seaweedfs
 	go test ./...
 	@$(MAKE) --no-print-directory test-browser
 

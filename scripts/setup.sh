@@ -1,13 +1,16 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [mailpit] [seaweedfs] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
-# Where neither works, it prints the command to run and fails.
+# Mailpit and SeaweedFS come from conda-forge, through micromamba, into .tools/.
+# Where that does not work, it prints the command to run and fails.
 set -eu
 
 LINT_VERSION=2.15.0
+MAILPIT_VERSION=1.30.1
+SEAWEEDFS_VERSION=4.18
 APIDIFF_VERSION=v0.0.0-20261211212107-2c960c75c82f
 root=$(cd "$(dirname "$0")/.." && pwd)
 
@@ -34,6 +37,8 @@ present() {
 	ffmpeg) has ffmpeg && has ffprobe ;;
 	zip | mediainfo) has "$1" ;;
 	postgresql) has initdb || exists /usr/lib/postgresql/*/bin/initdb /opt/homebrew/opt/postgresql*/bin/initdb /usr/local/opt/postgresql*/bin/initdb ;;
+	mailpit) has mailpit || exists "$root/.tools/mailpit/conda-meta/mailpit-$MAILPIT_VERSION"-*.json ;;
+	seaweedfs) has weed || exists "$root/.tools/seaweedfs/conda-meta/seaweedfs-$SEAWEEDFS_VERSION"-*.json ;;
 	chromium) runs chromium || runs chromium-browser || runs google-chrome ;;
 	opencv) has c++ && has pkg-config && pkg-config --exists opencv4 ;;
 	lint) "$root/.tools/golangci-lint" version 2>/dev/null | grep -q "version $LINT_VERSION " ;;
@@ -42,7 +47,7 @@ present() {
 	js) cmp -s "$root/scripts/js/package-lock.json" "$root/.tools/js/installed.json" ;;
 	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, mailpit, seaweedfs, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
 		exit 2
 		;;
 	esac
@@ -90,6 +95,18 @@ install_with_apt() {
 		ask_user "The install failed. Mend the cause above, and run this as root:" "$manual"
 }
 
+# install_with_micromamba PACKAGE VERSION PROGRAM
+install_with_micromamba() {
+	if ! has micromamba; then
+		missing=" $1"
+		ask_user "Put $3 on the PATH, or install micromamba and try again:" \
+			"https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html"
+	fi
+	echo "setup: installing $1 $2 into .tools/" >&2
+	rm -rf "$root/.tools/$1"
+	micromamba create -y -q -p "$root/.tools/$1" --override-channels -c conda-forge "$1=$2" >&2
+}
+
 install_packages() {
 	manager=none
 	for candidate in apt-get brew dnf pacman apk winget; do
@@ -134,6 +151,10 @@ for component in "$@"; do
 		mkdir -p "$root/.tools/js"
 		cp "$root"/scripts/js/package*.json "$root/.tools/js/"
 		(cd "$root/.tools/js" && npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel error >&2 && cp package-lock.json installed.json)
+	elif [ "$component" = mailpit ]; then
+		install_with_micromamba mailpit $MAILPIT_VERSION mailpit
+	elif [ "$component" = seaweedfs ]; then
+		install_with_micromamba seaweedfs $SEAWEEDFS_VERSION weed
 	elif [ "$component" = apidiff ]; then
 		echo "setup: building apidiff into .tools/" >&2
 		GOBIN=$root/.tools go install "golang.org/x/exp/cmd/apidiff@$APIDIFF_VERSION"
