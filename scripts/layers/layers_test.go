@@ -42,7 +42,8 @@ const layout = `
 	internal/format
 	internal/keystream
 	cpc media mark
-	internal/atomicfile internal/version internal/timecode internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest`
+	internal/mailtest internal/s3test
+	internal/atomicfile internal/version internal/timecode internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest internal/testserver`
 
 // place returns the longest name in the layout that holds a package, and its line; or "". The
 // ledger's own packages must each be named.
