@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -46,6 +47,10 @@ type Options struct {
 	// Observe, if set, is shown the scores of each stretch, as it is read blind and
 	// against the Reference. It needs Candidates. Calls are never concurrent.
 	Observe func(Observation)
+	// Recognise, if set, is asked about rows of scores, such as an [Observation] has, before
+	// they are decoded. Where it claims some, they are not, which saves much time on marks
+	// that no one payload explains. Calls may be concurrent.
+	Recognise func(kind media.Kind, rows [][format.Alphabet]float32) []Recognition
 	// ObserveStill, if set, is shown what is left in the still layer's band of each
 	// stretch of picture that is found in the Reference. Calls are never concurrent.
 	ObserveStill func(StillObservation)

@@ -24,7 +24,7 @@ func (p *part) searchAgainst(ctx context.Context) error {
 	var withoutOpenCV bool
 	for _, stream := range p.streams {
 		reference.Options = p.searchOptions(stream, 1-blindShare)
-		reference.Residuals = p.observeFrames(stream, original)
+		reference.Scheme, reference.Residuals = p.schemeOf(stream), p.observeFrames(stream, original)
 		c, err := reference.Read(ctx, p.file, stream)
 		p.add(marksOf(c.Finds, stream.Name, 0), func(m *Mark) { m.Referenced = true })
 		switch {

@@ -33,7 +33,7 @@ func (p *part) searchBlind(ctx context.Context) (err error) {
 		if o.All || len(o.Streams) > 0 {
 			foundHold = new(atomic.Int32) // no stream gives way to another
 		}
-		next, err := newSearch(stream, p.scheme, p.searchOptions(stream, blindShare), foundHold)
+		next, err := newSearch(stream, p.schemeOf(stream), p.searchOptions(stream, blindShare), foundHold)
 		if err != nil {
 			return fmt.Errorf("%s: %s: %w", file.Name, stream.Name, err)
 		}

@@ -55,6 +55,11 @@ func (j *Judge) Decode(r Reading) []Match {
 	if j.scheme.see != nil {
 		j.scheme.see(r)
 	}
+	if j.scheme.recognise != nil && Strength(r.Rows) > 0 {
+		if matches := j.scheme.recognise(r.Rows); len(matches) > 0 {
+			return matches
+		}
+	}
 	j.budget.open(r.Hypotheses)
 	j.received.load(r.Rows, j.scheme.format.Patterns())
 	matches := j.decoder.read(&j.received, min(max(r.Effort, Quick), Exhaustive))

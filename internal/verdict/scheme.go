@@ -7,8 +7,9 @@ import (
 
 // Scheme is what judges look for. It is safe for concurrent use.
 type Scheme struct {
-	format *format.Scheme
-	see    func(Reading) // may be nil
+	format    *format.Scheme
+	see       func(Reading)              // may be nil
+	recognise func([]format.Row) []Match // likewise
 }
 
 // NewScheme takes what [format.NewScheme] does.
@@ -29,4 +30,12 @@ func (s *Scheme) Observed(see func(Reading)) *Scheme {
 	observed := *s
 	observed.see = see
 	return &observed
+}
+
+// Recognising returns a copy of the scheme whose judges first ask recognise about rows
+// that are not plain noise, and decode them only if it claims none.
+func (s *Scheme) Recognising(recognise func([]format.Row) []Match) *Scheme {
+	recognising := *s
+	recognising.recognise = recognise
+	return &recognising
 }

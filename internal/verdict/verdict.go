@@ -33,4 +33,7 @@ type Match struct {
 	// LogFalseAlarm is the natural logarithm of a bound on the chance that an
 	// unmarked file gives a match this strong, all searching counted.
 	LogFalseAlarm float64
+	// Recognised says that the caller claimed it, and that the rows need not hold the
+	// payload's word. It has no bound.
+	Recognised bool
 }

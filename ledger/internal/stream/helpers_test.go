@@ -154,7 +154,7 @@ func (s *streamed) rip(viewer uint64, name string) string {
 // observe reads a leak, against the master unless that is "".
 func (p Plan) observe(leak, master string) *Observer {
 	o := must(p.NewObserver(testKey()))
-	must(extract.File(context.Background(), leak, testKey(), extract.Options{All: true, Candidates: p.Payloads(), Reference: master, Observe: o.Observe}))
+	must(extract.File(context.Background(), leak, testKey(), extract.Options{All: true, Candidates: p.Payloads(), Reference: master, Observe: o.Observe, Recognise: o.Recognise}))
 	return o
 }
 

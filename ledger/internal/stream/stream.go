@@ -35,8 +35,6 @@ type (
 	Content = serve.Content
 	// Observer weighs viewers against what a reader shows it of one leak.
 	Observer = evidence.Observer
-	// Stretch is a part of a leak in which the variants are plain to see.
-	Stretch = evidence.Stretch
 )
 
 // Plan is all that is needed to encode, serve and trace a stream. It never changes.

@@ -173,7 +173,7 @@ func (s *Searcher) prove(phrases []phrase, firsts []int) (found bool) {
 	}
 	for _, m := range s.judge.Decode(verdict.Reading{Rows: joinRows(phrases, firsts), Hypotheses: hypotheses, Effort: verdict.Thorough}) {
 		sequence, err := s.judge.Format().Sequence(m.Payload)
-		for i := 0; i < len(phrases) && err == nil; i++ {
+		for i := 0; i < len(phrases) && err == nil && !m.Recognised; i++ {
 			p, part := phrases[i], m
 			part.First, part.End, part.Errors = max(m.First-firsts[i], 0), min(m.End-firsts[i], p.count), 0
 			part.Symbol = format.Modulo(m.Symbol+firsts[i]+part.First-m.First, s.judge.Format().Period())

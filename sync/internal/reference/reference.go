@@ -112,6 +112,9 @@ func (c *reader) searched(found bool) {
 // payload whose first and strongest match is not, is barred from then on.
 func (c *reader) decode(r verdict.Reading, own func(claim) bool) (kept []verdict.Match) {
 	matches := c.judge.Decode(r)
+	if len(matches) > 0 && matches[0].Recognised {
+		return matches
+	}
 	slices.SortStableFunc(matches, func(a, b verdict.Match) int { return cmp.Compare(a.LogFalseAlarm, b.LogFalseAlarm) })
 	for _, m := range matches {
 		sequence, err := c.scheme.Sequence(m.Payload)

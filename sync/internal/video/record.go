@@ -34,7 +34,7 @@ func (v *receiver) record(r reading, m verdict.Match) {
 // no edit is claimed that they do not bear out. It may narrow the reading to the match.
 func (s *stream) retrace(r reading, m verdict.Match) (reading, verdict.Match) {
 	sequence, err := s.judge.Format().Sequence(m.Payload)
-	if r.clock.Hold > 0 || err != nil {
+	if r.clock.Hold > 0 || m.Recognised || err != nil {
 		return r, m
 	}
 	within, period := r.framesOf(m), s.judge.Format().Period()

@@ -12,17 +12,20 @@ import (
 )
 
 // crfOffset turns a CRF of x264's usual rate control into the quantiser of about the same quality.
-const crfOffset = 3
+const crfOffset = 1.5
 
 // x264 returns the options under which no B frame can change a reference frame. That rules
 // out the macroblock tree, a buffer or a target for the bit rate, adaptive or pyramidal B
 // frames, and direct=auto. One thread gives the same bytes on any machine.
+//
+// ipratio and pbratio stand in for the macroblock tree. They were chosen on nine films by the
+// size at equal SSIM. A higher pbratio is smaller still, and leaves less of the mark in B frames.
 func (p *picturePiece) x264(r *rung) []string {
 	keyint, bFrames := p.Picture.Run*p.cut.FramesPerSymbol, 3
 	if p.Picture.Span > 1 {
 		bFrames = p.Picture.Span*p.cut.FramesPerSymbol - 1
 	}
-	params := fmt.Sprintf("keyint=%d:scenecut=0:bframes=%d:b-adapt=0:b-pyramid=none:mbtree=0:rc-lookahead=0:qcomp=1:pbratio=1.1:direct=spatial:"+
+	params := fmt.Sprintf("keyint=%d:scenecut=0:bframes=%d:b-adapt=0:b-pyramid=none:mbtree=0:rc-lookahead=0:qcomp=1:ipratio=2:pbratio=1.3:direct=spatial:"+
 		"stitchable=1:cpu-independent=1", keyint, bFrames)
 	var zones []string
 	for s, firsts := 0, p.segments(); s < len(r.boosts); s++ {

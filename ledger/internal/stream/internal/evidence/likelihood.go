@@ -145,8 +145,9 @@ func (s *stream) readRun(symbols []symbol, all []signals, place int, priors, cou
 			}
 		}
 	}
-	fit := total - math.Log(float64(s.Sets))
+	fit, likeliest := total-math.Log(float64(s.Sets)), floats.MaxIdx(sets)
 	for i := range symbols {
+		symbols[i].fit = float32(math.Log(sums[i][likeliest]/float64(s.Variants)) - math.Log(float64(s.Sets))/float64(len(symbols)))
 		symbols[i].quality = float32(fit) / float32(len(symbols))
 	}
 	return fit

@@ -3,8 +3,6 @@
 package evidence
 
 import (
-	"math"
-	"slices"
 	"sync"
 
 	"github.com/cyclemark/cyclemark/extract"
@@ -24,8 +22,7 @@ type Observer struct {
 	chooser *scheme.Chooser
 	kinds   []*stream // the marked ones, the picture first
 
-	mu        sync.Mutex
-	stretches []Stretch
+	mu sync.Mutex // of their symbols
 }
 
 // stream is what the leak shows of the picture or of the sound.
@@ -46,17 +43,8 @@ type stream struct {
 type symbol struct {
 	// ratios has the logarithm of each likelihood over that of no mark, at set·Variants + variant.
 	ratios [scheme.MaxSets]float32
-	// quality is the mean of such a logarithm, over the symbols that it was read with.
-	quality float32
-}
-
-// Stretch is a part of a leak in which the variants are plain to see.
-type Stretch struct {
-	File, Stream string
-	// Start and End are seconds in the leak. SourceStart is the title's at Start, modulo SourcePeriod unless that is 0.
-	Start, End, SourceStart, SourcePeriod float64
-	Symbols                               int
-	Referenced                            bool
+	// fit is such a logarithm for its likeliest set, and quality the mean of that over the symbols that it was read with.
+	fit, quality float32
 }
 
 // NewObserver starts the reading of one leak.
@@ -107,11 +95,10 @@ const plainFit = 25
 
 // Observe takes one of the reader's observations.
 func (o *Observer) Observe(seen extract.Observation) {
-	at := slices.IndexFunc(o.kinds, func(s *stream) bool { return s.kind == seen.Kind })
-	if at < 0 {
+	s := o.stream(seen.Kind)
+	if s == nil {
 		return
 	}
-	s := o.kinds[at]
 	var r reading
 	switch {
 	case len(seen.Frames) > 0:
@@ -129,21 +116,55 @@ func (o *Observer) Observe(seen extract.Observation) {
 			s.symbols[place] = read
 		}
 	}
-	if r.fit >= plainFit {
-		stretch := Stretch{
-			File: seen.File, Stream: seen.Stream, Start: seen.Start, End: seen.End, Referenced: seen.Referenced,
-			SourceStart: o.plan.Zero + math.Max(0, float64(r.place))/s.rate, Symbols: len(r.symbols),
-		}
-		if len(seen.Frames) == 0 {
-			stretch.SourcePeriod = format.Period / s.rate
-		}
-		o.stretches = append(o.stretches, stretch)
-	}
 }
 
-// Stretches returns those that were observed, in that order. They may overlap.
-func (o *Observer) Stretches() []Stretch {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return slices.Clone(o.stretches)
+// Recognise claims the rows in which the variants are plain to see, for the first payload.
+// It spares a reader from decoding them, and has it say where they are.
+func (o *Observer) Recognise(kind media.Kind, scores []format.Row) (claims []extract.Recognition) {
+	s := o.stream(kind)
+	if s == nil {
+		return nil
+	}
+	rows := standardise(scores)
+	place, ok := s.search(rows)
+	if !ok {
+		return nil
+	}
+	// Kadane's algorithm gives the stretches with the most fit, when each row costs so much.
+	const cost, drop = 0.25, 8
+	var first, end int
+	var sum, most float64
+	symbols := s.read(rows, place, nil, 0).symbols
+	claim := func() {
+		if most+cost*float64(end-first) < plainFit+s.searchCost() {
+			return
+		}
+		r := extract.Recognition{Payload: o.plan.Payloads[0], First: first, End: end, SourceSymbol: place + first}
+		for _, read := range symbols[first:end] {
+			if read.fit <= 0 {
+				r.Errors++
+			}
+		}
+		claims = append(claims, r)
+	}
+	for i, read := range symbols {
+		if sum += float64(read.fit) - cost; sum > most {
+			end, most = i+1, sum
+		} else if sum <= 0 || sum < most-drop {
+			claim()
+			first, end, sum, most = i+1, i+1, 0, 0
+		}
+	}
+	claim()
+	return claims
+}
+
+// stream returns that of a kind, or nil if it is not marked.
+func (o *Observer) stream(kind media.Kind) *stream {
+	for _, s := range o.kinds {
+		if s.kind == kind {
+			return s
+		}
+	}
+	return nil
 }
