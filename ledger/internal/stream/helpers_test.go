@@ -146,7 +146,7 @@ func (s *streamed) rip(viewer uint64, name string) string {
 	} else {
 		data = s.get(viewer, name)
 	}
-	path := filepath.Join(string(s.folder), fmt.Sprint(viewer, "-", name))
+	path := filepath.Join(must(os.MkdirTemp(string(s.folder), "rip")), name)
 	check(os.WriteFile(path, data, 0o666))
 	return path
 }

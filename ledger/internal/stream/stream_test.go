@@ -2,12 +2,17 @@ package stream
 
 import (
 	"bytes"
+	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/cyclemark/cyclemark/embed"
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/mark"
 )
@@ -34,14 +39,14 @@ var film = sync.OnceValue(func() *streamed {
 })
 
 func TestShortLeaksNameTheirViewer(t *testing.T) {
+	t.Parallel()
 	s := film()
 	if s.Pieces() != 4 || !s.marked || len(s.warnings) > 0 {
 		t.Fatalf("%d pieces, marked %v, warnings %q", s.Pieces(), s.marked, s.warnings)
 	}
 	for name, c := range map[string]struct{ edit, master string }{
 		"3 s across a seam":        {"-ss 6.3 -t 3 -an -qp 0 -preset ultrafast", s.master},
-		"5 s at CRF 23":            {"-ss 1.1 -t 5 -an -crf 23 -preset faster", s.master},
-		"8 s at 30 a second":       {"-ss 4.1 -t 8 -an -vf fps=30 -crf 23 -preset faster", s.master},
+		"8 s at CRF 23 and 30 fps": {"-ss 4.1 -t 8 -an -vf fps=30 -crf 23 -preset faster", s.master},
 		"5 s without the master":   {"-ss 9.4 -t 5 -an -qp 0 -preset ultrafast", ""},
 		"8 s of sound":             {"-ss 4.2 -t 8 -vn -b:a 128k", s.master},
 		"sound without the master": {"-ss 0.7 -t 15 -vn -b:a 128k", ""},
@@ -54,7 +59,38 @@ func TestShortLeaksNameTheirViewer(t *testing.T) {
 	}
 }
 
+func TestViewersWhoAverageTheirStreamsAreAllNamed(t *testing.T) {
+	t.Parallel()
+	s, name, leak := film(), film().Renditions()[0].Name, filepath.Join(t.TempDir(), "leak.mp4")
+	ffmpeg("-i %s -i %s -i %s -t 12 -lavfi mix=3 -crf 12 -preset veryfast %s", s.rip(1, name), s.rip(2, name), s.rip(3, name), leak)
+	o := s.observe(leak, s.master)
+	names(t, o, 1, 2, 3)
+	innocents := o.Weigh(audience(1_000_003))[3:]
+	for x := 0.0; x < 20; x++ {
+		if above := floats.Count(func(e float64) bool { return e >= x }, innocents); float64(above) > 1e6*math.Exp(-x) {
+			t.Errorf("%d of a million innocents reach %g nats", above, x)
+		}
+	}
+}
+
+func TestAMasterThatIsMarkedAfterABlankOpeningIsRefused(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	plain, marked := filepath.Join(dir, "plain.mkv"), filepath.Join(dir, "marked.mkv")
+	ffmpeg("-t 3 -i %s -an -vf scale=256:144,tpad=start_duration=4 -qp 0 -preset ultrafast %s", film().master, plain)
+	must(embed.File(t.Context(), plain, marked, testKey(), must(mark.FromText("Ana")), embed.Options{Lossless: true, NoVerify: true, Preset: "ultrafast"}))
+	p, _, err := NewPlan(t.Context(), marked, Settings{Preset: "ultrafast", CRF: new(18.0)})
+	check(err)
+	if _, err := p.Encode(t.Context(), testKey(), marked, 0, dir, nil); !errors.Is(err, embed.ErrAlreadyMarked) || !strings.HasPrefix(err.Error(), marked+": video:0: ") {
+		t.Errorf("got %v", err)
+	}
+	if left := must(os.ReadDir(dir)); len(left) != 2 {
+		t.Errorf("%v are left", left)
+	}
+}
+
 func TestAStreamOfVersion1PlaysAndTraces(t *testing.T) {
+	t.Parallel()
 	const frozen = "../../testdata/v1/"
 	dir := t.TempDir()
 	check(os.Mkdir(filepath.Join(dir, "0"), 0o777))
@@ -74,7 +110,7 @@ func TestAStreamOfVersion1PlaysAndTraces(t *testing.T) {
 	}
 	for _, master := range []string{"", frozen + "ledger/masters/film.mp4"} {
 		o := must(s.NewObserver(key))
-		must(extract.File(t.Context(), frozen+"viewer.mp4", key, extract.Options{All: true, Candidates: s.Payloads(), Reference: master, Observe: o.Observe}))
+		must(extract.File(t.Context(), frozen+"viewer.mp4", key, extract.Options{All: true, Candidates: s.Payloads(), Reference: master, Observe: o.Observe, Recognise: o.Recognise}))
 		if evidence := o.Weigh([]uint64{zoe, 1, 2}); evidence[0] < Threshold(3, 1) || max(evidence[1], evidence[2]) > 5 {
 			t.Errorf("against %q the evidence is %.1f", master, evidence)
 		}

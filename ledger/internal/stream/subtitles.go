@@ -81,8 +81,6 @@ func nameSubtitles(name string) (s Subtitle) {
 		s.Language = plan.LanguageIn(part, len(parts) == len(kinds)+1)
 		break
 	}
-	if s.Label = plan.LanguageName(s.Language); len(kinds) > 0 {
-		s.Label = strings.TrimSpace(s.Label + " (" + strings.Join(kinds, ", ") + ")")
-	}
+	s.Label = plan.Qualified(plan.LanguageName(s.Language), strings.Join(kinds, ", "))
 	return s
 }

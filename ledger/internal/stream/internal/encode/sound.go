@@ -121,10 +121,9 @@ func (j *job) newMix(e *encoders, s plan.Sound, piece int) (m *mix, err error) {
 			return nil, err
 		}
 	}
-	// Noise substitution would put its own noise in place of the mark. At these bit rates
-	// the fast coder is as good as the default, in under half the time.
+	// Noise substitution would put its own noise in place of the mark.
 	m.inputs, m.paths, err = e.start(j.scratch, s.Name, j.Sound, strings.Fields(fmt.Sprintf(
-		"-f f32le -ar %d -ac %d -i pipe:0 -af aformat=channel_layouts=%s -c:a aac -aac_coder fast -aac_pns 0 -b:a %d",
+		"-f f32le -ar %d -ac %d -i pipe:0 -af aformat=channel_layouts=%s -c:a aac -aac_pns 0 -b:a %d",
 		conform.SampleRate, s.Channels, map[int]string{2: "stereo", 6: "5.1"}[s.Channels], s.BitRate)))
 	return m, err
 }

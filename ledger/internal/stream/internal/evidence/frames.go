@@ -11,7 +11,6 @@ import (
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
 	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/format"
-	"github.com/cyclemark/cyclemark/ledger/internal/stream/internal/scheme"
 )
 
 // clip is frames of a leak from which the master was subtracted.
@@ -59,7 +58,7 @@ func (o *Observer) readFrames(s *stream, frames []extract.Residual, sourceRate f
 	fit, all := math.Inf(-1), timings(frames, o.plan.Zero, rate)
 	try := func(t timing, cost float64) {
 		rows, place := c.rows(t, blends()[0])
-		if own := s.read(rows, place, nil, 0).fit - cost; own > fit {
+		if own := s.try(rows, place, nil).fit - cost; own > fit {
 			best, fit = t, own
 		}
 	}
@@ -78,10 +77,10 @@ func (o *Observer) readFrames(s *stream, frames []extract.Residual, sourceRate f
 		}
 	}
 
-	r, stills := reading{fit: math.Inf(-1)}, c.stills(best)
+	r, layer := reading{fit: math.Inf(-1)}, c.stills(best)
 	for _, b := range blends() {
 		rows, place := c.rows(best, b)
-		if other := s.read(rows, place, stills, rounds); other.fit > r.fit {
+		if other := s.read(rows, place, layer); other.fit > r.fit {
 			r = other
 		}
 	}
@@ -146,8 +145,8 @@ func (c clip) rows(t timing, b blend) (rows []row, place int) {
 }
 
 // stills matches each set's still layer against the frames that share a half-second and a run.
-// It returns the logarithms of the likelihood ratios, by the row of the first such frame.
-func (c clip) stills(t timing) map[int][scheme.MaxSets]float64 {
+// Each result goes to the row of the first such frame.
+func (c clip) stills(t timing) stills {
 	type part struct{ half, run int }
 	sums, rows, place := map[part]*format.StillSpectrum{}, map[part]int{}, c.symbolOf(slices.Min(t))
 	for i, number := range t {
@@ -158,10 +157,10 @@ func (c clip) stills(t timing) map[int][scheme.MaxSets]float64 {
 			dsp.Mix(sums[p][:], sums[p][:], c.frames[i].Spectrum[:], 1, 1)
 		}
 	}
-	stills, usual := map[int][scheme.MaxSets]float64{}, usualPrior()
+	layer, usual := stills{}, usualPrior()
 	var signs format.StillSigns
 	for p, sum := range sums {
-		size, logs := float32(math.Sqrt(float64(dsp.Dot(sum[:], sum[:])))), stills[rows[p]]
+		size, logs := float32(math.Sqrt(float64(dsp.Dot(sum[:], sum[:])))), layer[rows[p]]
 		for set := 0; size > 0 && set < c.Sets; set++ {
 			var match float32
 			c.sequences[set].Still().Signs(&signs, p.half)
@@ -171,7 +170,7 @@ func (c clip) stills(t timing) map[int][scheme.MaxSets]float64 {
 			r := ratios(match/size, 1)
 			logs[set] += math.Log(floats.Dot(r[:], usual[:]))
 		}
-		stills[rows[p]] = logs
+		layer[rows[p]] = logs
 	}
-	return stills
+	return layer
 }

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/cyclemark/cyclemark/internal/format"
-	"github.com/cyclemark/cyclemark/ledger/internal/stream/internal/scheme"
 )
 
 // row is a symbol's scores in standard deviations, and the deviation as a share of the usual
@@ -14,6 +13,8 @@ import (
 type row struct {
 	z        format.Row
 	loudness float64
+	// chance is about the mean likelihood ratio of its patterns, and 1 in noise.
+	chance float64
 }
 
 func standardise(scores []format.Row) []row {
@@ -35,8 +36,19 @@ func standardise(scores []format.Row) []row {
 		}
 		rows[i].loudness, power, count = deviation, power+deviation*deviation, count+1
 	}
-	for i := 0; count > 0 && i < len(rows); i++ {
-		rows[i].loudness /= math.Sqrt(power / count)
+	usual := usualPrior()
+	for i := range rows {
+		r := &rows[i]
+		if r.chance = 1; r.loudness > 0 {
+			r.loudness /= math.Sqrt(power / count)
+		}
+		for _, z := range &r.z {
+			const peak = 3.5 // noise passes this in one row of nine
+			if z = max(z, -z); z > peak {
+				ratio := ratios(z, r.loudness)
+				r.chance += floats.Dot(ratio[:], usual[:]) / format.Alphabet
+			}
+		}
 	}
 	return rows
 }
@@ -61,94 +73,4 @@ func ratios(z float32, loudness float64) (r prior) {
 		r[g] = math.Exp(mean*min(float64(z), surest) - mean*mean/2)
 	}
 	return r
-}
-
-// reading is consecutive symbols at a place.
-type reading struct {
-	place   int
-	symbols []symbol
-	// fit is the logarithm of their likelihood over that of no mark.
-	fit float64
-}
-
-// signals has a symbol's likelihood ratios, at set·Variants + variant.
-type signals [scheme.MaxSets]prior
-
-// read weighs every variant of rows that begin at a place. stills has, by row, what the still
-// layer adds to the logarithm of each set's likelihood. Expectation–maximisation fits
-// the prior of the gains in so many rounds, for free symbols and for the others apart.
-func (s *stream) read(rows []row, place int, stills map[int][scheme.MaxSets]float64, rounds int) reading {
-	all, patterns := make([]signals, len(rows)), s.patterns()
-	for i := range rows {
-		n := format.Modulo(place+i, format.Period)
-		for k := range s.Sets * s.Variants {
-			payload, negated := s.Carries(k/s.Variants, k%s.Variants, n)
-			switch {
-			case n >= len(patterns[payload]):
-				all[i][k] = ratios(0, 0)
-			case k%s.Variants > 0 && !s.Free(n):
-				all[i][k] = all[i][k-1]
-			case negated:
-				all[i][k] = ratios(-rows[i].z[patterns[payload][n]], rows[i].loudness)
-			default:
-				all[i][k] = ratios(rows[i].z[patterns[payload][n]], rows[i].loudness)
-			}
-		}
-	}
-	r, priors := reading{place: place, symbols: make([]symbol, len(rows))}, [2]prior{usualPrior(), usualPrior()}
-	for range rounds + 1 {
-		counts := [2]prior{usualPrior(), usualPrior()} // as if one symbol more had shown it
-		r.fit = 0
-		for first, end := 0, 0; first < len(rows); first = end {
-			end = min(len(rows), first+s.Run-format.Modulo(place+first, s.Run))
-			r.fit += s.readRun(r.symbols[first:end], all[first:end], place+first, &priors, &counts, func(i int) [scheme.MaxSets]float64 { return stills[first+i] })
-		}
-		for class := range priors {
-			floats.ScaleTo(priors[class][:], 1/floats.Sum(counts[class][:]), counts[class][:])
-		}
-	}
-	for i := range r.symbols {
-		// A run that fits by chance, in a reading that does not, must not displace a true one.
-		r.symbols[i].quality = (r.symbols[i].quality + float32(r.fit)/float32(len(rows))) / 2
-	}
-	return r
-}
-
-// readRun fills the symbols of one run, adds to the gains' expected counts, and returns the fit.
-func (s *stream) readRun(symbols []symbol, all []signals, place int, priors, counts *[2]prior, still func(int) [scheme.MaxSets]float64) float64 {
-	class := func(i int) int {
-		if s.Free(place + i) {
-			return 1
-		}
-		return 0
-	}
-	sets, sums := make([]float64, s.Sets), make([][scheme.MaxSets]float64, len(all))
-	for i := range all {
-		added := still(i)
-		for k := range s.Sets * s.Variants {
-			ratio := floats.Dot(all[i][k][:], priors[class(i)][:])
-			symbols[i].ratios[k] = float32(math.Log(ratio) + added[k/s.Variants])
-			sums[i][k/s.Variants] += ratio
-		}
-		for set := range sets {
-			sets[set] += math.Log(sums[i][set]/float64(s.Variants)) + added[set]
-		}
-	}
-	total := floats.LogSumExp(sets)
-	for set := range sets {
-		chance := math.Exp(sets[set] - total)
-		for i := 0; chance > 1e-3 && i < len(all); i++ {
-			for _, signal := range all[i][set*s.Variants:][:s.Variants] {
-				for g, ratio := range signal {
-					counts[class(i)][g] += chance * ratio * priors[class(i)][g] / sums[i][set]
-				}
-			}
-		}
-	}
-	fit, likeliest := total-math.Log(float64(s.Sets)), floats.MaxIdx(sets)
-	for i := range symbols {
-		symbols[i].fit = float32(math.Log(sums[i][likeliest]/float64(s.Variants)) - math.Log(float64(s.Sets))/float64(len(symbols)))
-		symbols[i].quality = float32(fit) / float32(len(symbols))
-	}
-	return fit
 }

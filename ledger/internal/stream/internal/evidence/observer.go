@@ -45,6 +45,7 @@ type symbol struct {
 	ratios [scheme.MaxSets]float32
 	// fit is such a logarithm for its likeliest set, and quality the mean of that over the symbols that it was read with.
 	fit, quality float32
+	seen         bool // it is no erasure
 }
 
 // NewObserver starts the reading of one leak.
@@ -112,7 +113,7 @@ func (o *Observer) Observe(seen extract.Observation) {
 	defer o.mu.Unlock()
 	for i, read := range r.symbols {
 		place := format.Modulo(r.place+i, format.Period)
-		if before, found := s.symbols[place]; read.ratios != (symbol{}).ratios && (!found || read.quality > before.quality) {
+		if before, found := s.symbols[place]; read.seen && (!found || read.quality > before.quality) {
 			s.symbols[place] = read
 		}
 	}
@@ -134,7 +135,7 @@ func (o *Observer) Recognise(kind media.Kind, scores []format.Row) (claims []ext
 	const cost, drop = 0.25, 8
 	var first, end int
 	var sum, most float64
-	symbols := s.read(rows, place, nil, 0).symbols
+	symbols := s.try(rows, place, nil).symbols
 	claim := func() {
 		if most+cost*float64(end-first) < plainFit+s.searchCost() {
 			return

@@ -8,22 +8,21 @@ import (
 	"github.com/cyclemark/cyclemark/internal/format"
 )
 
-// rounds is those of expectation–maximisation for a reading that is kept.
-const rounds = 6
-
 // readRows reads rows at the place that the reader gave, if any, or wherever they fit far better.
-func (s *stream) readRows(rows []row, place int) (r reading) {
+func (s *stream) readRows(rows []row, place int) reading {
+	var fit float64
 	if place >= 0 {
-		if r = s.read(rows, place, nil, rounds); r.fit >= plainFit {
-			return r
+		fit = s.try(rows, place, nil).fit
+	}
+	if fit < plainFit {
+		if found, ok := s.search(rows); ok && s.try(rows, found, nil).fit > max(fit, 0)+s.searchCost() {
+			return s.read(rows, found, nil)
 		}
 	}
-	if found, ok := s.search(rows); ok {
-		if other := s.read(rows, found, nil, rounds); other.fit > max(r.fit, 0)+s.searchCost() {
-			return other
-		}
+	if place < 0 {
+		return reading{}
 	}
-	return r
+	return s.read(rows, place, nil)
 }
 
 // searchCost is the fit that a search of the whole title seldom finds in noise.
@@ -49,7 +48,7 @@ func (s *stream) search(rows []row) (place int, ok bool) {
 			}
 			if z > 1 { // the rest are worth about nothing
 				r := ratios(z, rows[i].loudness)
-				worth[pattern] = math.Log1p(floats.Dot(r[:], usual[:]) / float64(s.Sets*s.Variants))
+				worth[pattern] = math.Log1p(floats.Dot(r[:], usual[:]) / rows[i].chance / float64(s.Sets*s.Variants))
 			}
 		}
 		// Taking off the mean keeps the title's ends from counting for less.
@@ -64,7 +63,7 @@ func (s *stream) search(rows []row) (place int, ok bool) {
 	best := math.Inf(-1)
 	for range likeliest {
 		at := floats.MaxIdx(totals)
-		if fit := s.read(rows, at-len(rows), nil, 0).fit; fit > best {
+		if fit := s.try(rows, at-len(rows), nil).fit; fit > best {
 			best, place = fit, at-len(rows)-first
 		}
 		totals[at] = math.Inf(-1)

@@ -33,7 +33,7 @@ func (b *builder) planPicture(t conform.Track) error {
 
 	b.Picture = b.Settings.layout(media.Video, layout(v.Rate(), b.FramesPerSymbol()))
 	run := float64(b.Picture.Run*b.FramesPerSymbol()) / v.Rate()
-	b.Segment = run * math.Ceil(segmentSeconds/run-0.25)
+	b.Segment = run * max(1, math.Ceil(segmentSeconds/run-0.25))
 
 	width, height := float64(source.Width)*cmp.Or(source.PixelAspect, 1), float64(source.Height)
 	if source.Turns%2 == 1 {
@@ -63,8 +63,8 @@ func layout(rate float64, framesPerSymbol int) scheme.Layout {
 	if l.Span < 2 {
 		l.Variants, l.Span = 1, 1
 	}
-	for _, l.Run = range []int{4, 8, 12, 16, 24, 32, 43} {
-		if float64(l.Run*framesPerSymbol) >= 0.95*rate {
+	for _, l.Run = range []int{1, 2, 4, 8, 12, 16, 24, 32, 43} {
+		if l.Run >= 2*l.Span-1 && float64(l.Run*framesPerSymbol) >= 0.95*rate {
 			break
 		}
 	}

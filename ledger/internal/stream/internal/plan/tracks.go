@@ -100,21 +100,22 @@ func labelOf(t conform.Track) Label {
 	if l.Title == "" {
 		switch l.Title = LanguageName(l.Language); {
 		case has("comment"):
-			l.Title = qualified(l.Title, "Commentary")
+			l.Title = Qualified(l.Title, "Commentary")
 		case t.Kind == "audio" && l.Accessible:
-			l.Title = qualified(l.Title, "Audio description")
+			l.Title = Qualified(l.Title, "Audio description")
 		case l.Forced:
-			l.Title = qualified(l.Title, "Forced")
+			l.Title = Qualified(l.Title, "Forced")
 		case l.Accessible:
-			l.Title = qualified(l.Title, "Captions")
+			l.Title = Qualified(l.Title, "Captions")
 		}
 	}
 	return l
 }
 
-func qualified(name, kind string) string {
-	if name == "" {
-		return kind
+// Qualified returns a name, with a remark in brackets. Either may be empty.
+func Qualified(name, kind string) string {
+	if name == "" || kind == "" {
+		return name + kind
 	}
 	return name + " (" + kind + ")"
 }
@@ -124,7 +125,7 @@ func (l Label) Distinct(taken *[]string, otherwise string) string {
 	base := cmp.Or(l.Title, LanguageName(l.Language), otherwise)
 	title := base
 	if name := LanguageName(l.Language); slices.Contains(*taken, title) && name != "" && !strings.Contains(title, name) {
-		title = qualified(name, base)
+		title = Qualified(name, base)
 	}
 	for n := 2; slices.Contains(*taken, title); n++ {
 		title = fmt.Sprint(base, " ", n)
