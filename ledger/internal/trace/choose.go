@@ -20,6 +20,9 @@ const (
 	// longLeak, in seconds, is read against the master only if it names nobody without.
 	// The master adds most to short leaks, and costs several times what the rest does.
 	longLeak = 120
+	// A leak of more than ripLeak seconds, of a cut that is streamed, is first read without the
+	// master too, for ripShare of the bound. That ends the trace only if it is a plain rip.
+	ripLeak, ripShare = 15, 0.05
 )
 
 // choice is a cut to read.
@@ -38,9 +41,9 @@ func (t *tracing) choose(ctx context.Context) (choices []choice, err error) {
 			t.stills = append(t.stills, path)
 		}
 	}
-	t.long = duration(ctx, t.clips()) > longLeak
+	t.seconds = duration(ctx, t.clips())
 	allowed := slices.DeleteFunc(slices.Clone(t.cuts), func(c store.Cut) bool { return t.Title != 0 && c.Title != t.Title })
-	if only := allowed[0]; len(allowed) == 1 && t.screening == store.Unscreened && !t.long && only.Duration <= t.searchedWhole() {
+	if only := allowed[0]; len(allowed) == 1 && t.screening == store.Unscreened && t.seconds <= longLeak && only.Duration <= t.searchedWhole() {
 		return []choice{{cut: only, likely: true}}, nil
 	}
 	if err := t.rank(ctx); err != nil {

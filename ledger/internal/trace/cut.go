@@ -5,11 +5,13 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/ledger/internal/blob"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
 	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/media"
 )
 
 // reading is that of the leak against one cut.
@@ -19,7 +21,8 @@ type reading struct {
 	holders []string
 	streams []*watched
 	options extract.Options
-	remarks []string // warnings that matter only if the leak is of this cut
+	kinds   []media.Kind // of the streams that the leak has
+	remarks []string     // warnings that matter only if the leak is of this cut
 }
 
 // readCut may spend a share of the bound.
@@ -38,7 +41,7 @@ func (t *tracing) readCut(ctx context.Context, c choice, share float64) error {
 		return r.run(ctx, share)
 	}
 	defer master.Release()
-	if t.long && len(t.stills) == 0 && t.screening == store.Unscreened {
+	if t.seconds > longLeak && len(t.stills) == 0 && t.screening == store.Unscreened {
 		share /= 2
 		named, tests := len(t.Named), len(t.Tests)
 		if err := r.run(ctx, share); err != nil || len(t.Named) > named || !c.likely && len(t.pending) > 0 {
@@ -46,6 +49,12 @@ func (t *tracing) readCut(ctx context.Context, c choice, share float64) error {
 		}
 		// With All, each part of a leak that is of another film would cost a search of the whole master.
 		t.Tests, r.options.All = t.Tests[:tests], c.likely || t.More > 0
+	} else if t.seconds > ripLeak && len(r.streams) > 0 && len(t.stills) == 0 && t.screening == store.Unscreened {
+		named, tests := slices.Clone(t.Named), len(t.Tests)
+		if err := r.run(ctx, ripShare*share); err != nil || r.plainRip(t.Named[len(named):]) {
+			return err
+		}
+		t.Named, t.Tests, t.More, share = named, t.Tests[:tests], 0, (1-ripShare)*share
 	}
 	r.options.Reference = master.Path
 	err = r.run(ctx, share)
@@ -77,6 +86,11 @@ func (r *reading) run(ctx context.Context, share float64) error {
 	result, readErr := r.extract(ctx)
 	if ctx.Err() != nil {
 		return cmp.Or(readErr, ctx.Err())
+	}
+	r.kinds = nil
+	for _, name := range result.Streams {
+		kind, _, _ := strings.Cut(name, ":")
+		r.kinds = append(r.kinds, media.Kind(kind))
 	}
 	held, shown, ours := map[string][]extract.Mark{}, make([][]extract.Mark, len(r.streams)), false
 	for _, m := range result.Marks {

@@ -44,7 +44,7 @@ type tracing struct {
 
 	cuts    []store.Cut   // all that it may be of, the oldest first
 	stills  []string      // those of Files that are still pictures
-	long    bool          // it lasts more than longLeak
+	seconds float64       // of its clips
 	matches []index.Match // by the place in cuts; nil until they are ranked
 	read    []int64       // the cuts so far
 	pending []int64       // cuts whose marks turned up in the reading of another

@@ -7,9 +7,11 @@ import (
 	"slices"
 
 	"github.com/cyclemark/cyclemark/extract"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
 	"github.com/cyclemark/cyclemark/ledger/internal/stream"
 	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/media"
 )
 
 // watched is one of a cut's streams, and what the leak shows of it.
@@ -40,20 +42,26 @@ func (r *reading) watchStreams(ctx context.Context) error {
 			s.observer.Observe(o)
 		}
 	}
+	r.options.Recognise = func(kind media.Kind, rows []format.Row) (claims []extract.Recognition) {
+		for i := 0; i < len(r.streams) && len(claims) == 0; i++ {
+			claims = r.streams[i].observer.Recognise(kind, rows)
+		}
+		return claims
+	}
 	return nil
+}
+
+// plainRip reports whether one viewer, who is named, accounts for nearly all that the leak
+// could show. The master would then add nothing.
+func (r *reading) plainRip(named []Named) bool {
+	return len(named) == 1 && named[0].Streamed && slices.ContainsFunc(r.streams, func(s *watched) bool {
+		return s.observer.Explains(store.Viewer(named[0].Copy), r.seconds, r.kinds)
+	})
 }
 
 // judgeViewers names those whose sequence of variants is in the leak. shown has the
 // marks of the variants themselves.
 func (r *reading) judgeViewers(ctx context.Context, s *watched, shown []extract.Mark, share float64) error {
-	if len(shown) == 0 { // no one payload need run through a leak
-		for _, part := range s.observer.Stretches() {
-			shown = append(shown, r.place(extract.Mark{
-				File: part.File, Stream: part.Stream, Start: part.Start, End: part.End, SourceStart: part.SourceStart,
-				SourcePeriod: part.SourcePeriod, Symbols: part.Symbols, Referenced: part.Referenced,
-			}))
-		}
-	}
 	if len(shown) > 0 && !slices.Contains(r.Streams, r.cut.ID) {
 		r.Streams = append(r.Streams, r.cut.ID)
 	}

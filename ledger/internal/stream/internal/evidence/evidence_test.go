@@ -152,6 +152,9 @@ func TestTheLengthsThatAreAskedForAreEnough(t *testing.T) {
 		if evidence(kind, needed) < threshold || evidence(kind, needed/2) >= threshold {
 			t.Errorf("%s needs %g s", kind, needed)
 		}
+		if kinds := []media.Kind{kind}; evidence(kind, 9) < 0 || !o.Explains(1, 9, kinds) || o.Explains(2, 9, kinds) || o.Explains(1, 12, kinds) {
+			t.Errorf("9 s of %s are not explained by their viewer alone", kind)
+		}
 		short := evidence(kind, 1.5)
 		more := o.Shortfall(short, threshold)
 		if o.plan.Seconds = 2.6; o.Shortfall(short, threshold) != 1 || evidence(kind, 1.5+more) < threshold || more > needed {

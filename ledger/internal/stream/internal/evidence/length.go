@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cyclemark/cyclemark/ledger/internal/stream/internal/plan"
 	"github.com/cyclemark/cyclemark/media"
@@ -57,4 +58,17 @@ func (o *Observer) Shortfall(best, threshold float64) float64 {
 		more = min(more, math.Floor(max(0, o.plan.Seconds-seen)))
 	}
 	return more
+}
+
+// Explains reports whether a viewer has nearly all the evidence that a leak of so many
+// seconds, with streams of these kinds, can hold.
+func (o *Observer) Explains(viewer uint64, seconds float64, kinds []media.Kind) bool {
+	const nearly = 0.8
+	var most float64
+	for _, s := range o.kinds {
+		if slices.Contains(kinds, s.kind) {
+			most += seconds * cleanRate(o.plan, s.kind)
+		}
+	}
+	return most > 0 && o.Weigh([]uint64{viewer})[0] >= nearly*most
 }
