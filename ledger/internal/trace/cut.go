@@ -9,6 +9,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/ledger/internal/blob"
+	"github.com/cyclemark/cyclemark/ledger/internal/layer"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
@@ -20,6 +21,7 @@ type reading struct {
 	choice
 	holders []string
 	streams []*watched
+	layer   *layer.Leak
 	options extract.Options
 	kinds   []media.Kind // of the streams that the leak has
 	remarks []string     // warnings that matter only if the leak is of this cut
@@ -82,7 +84,8 @@ func (r *reading) listPayloads(ctx context.Context) (err error) {
 // run reads the leak once. Its tests, of the holders and of each stream's viewers, have equal parts of share.
 func (r *reading) run(ctx context.Context, share float64) error {
 	share /= float64(max(min(len(r.holders), 1)+len(r.streams), 1))
-	r.options.Share = share
+	r.options.Share = share * (1 - pageShare)
+	r.watchLayer()
 	result, readErr := r.extract(ctx)
 	if ctx.Err() != nil {
 		return cmp.Or(readErr, ctx.Err())
@@ -118,6 +121,7 @@ func (r *reading) run(ctx context.Context, share float64) error {
 			return err
 		}
 	}
+	r.judgePages(share * pageShare)
 	return readErr
 }
 

@@ -1,7 +1,7 @@
 // Package trace finds the title of a leak, and the recipients who are in it.
 //
 // The index chooses the cuts that the leak resembles (choose.go). The leak is read against
-// each (cut.go), and its holders and viewers are weighed (viewers.go). Last, a name is
+// each (cut.go), and its holders and viewers are weighed (viewers.go, layer.go). Last, a name is
 // withheld if its mark came with a master (inherit.go).
 package trace
 

@@ -76,7 +76,7 @@ func (r *reading) judgeViewers(ctx context.Context, s *watched, shown []extract.
 	r.Spent += share
 	test := Test{
 		Cut: r.cut.ID, Streamed: true, Referenced: r.options.Reference != "", IDs: ids,
-		Evidence: s.observer.Weigh(viewers), Threshold: stream.Threshold(len(ids), share),
+		Evidence: r.withLayer(viewers, s.observer.Weigh(viewers)), Threshold: stream.Threshold(len(ids), share),
 	}
 	best := slices.Max(test.Evidence)
 	if len(shown) > 0 || best >= inheritedEvidence || len(r.holders) == 0 && s == r.streams[0] {
@@ -97,6 +97,9 @@ func (r *reading) judgeViewers(ctx context.Context, s *watched, shown []extract.
 		for _, m := range stretches(shown) {
 			m.Payload, m.LogFalseAlarm, m.Listed = payload, n.LogFalseAlarm, true
 			n.Marks = append(n.Marks, m)
+		}
+		if len(n.Marks) == 0 {
+			n.Marks = r.layerMarks(n)
 		}
 		r.name(n)
 	}

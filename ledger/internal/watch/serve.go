@@ -43,6 +43,9 @@ func (ls *Links) Serve(w http.ResponseWriter, r *http.Request, v Visitor, token,
 	if err != nil {
 		return err
 	}
+	if name == layerName {
+		return ls.serveLayer(w, r, link)
+	}
 	c, err := ls.content(ctx, link, name)
 	if err != nil {
 		return ls.explain(err)

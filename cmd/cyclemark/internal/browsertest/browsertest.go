@@ -23,8 +23,10 @@ var pictures = flag.String("pictures", "", "save a picture of each page in this 
 
 // The sizes at which pages are checked. A window opens at a desk's.
 const (
-	DeskWidth, DeskHeight   = 1280, 800
-	PhoneWidth, PhoneHeight = 360, 740
+	DeskWidth   = 1280
+	DeskHeight  = 800
+	PhoneWidth  = 360
+	PhoneHeight = 740
 )
 
 // patience is how long a test waits for anything. It is no measure of speed.

@@ -47,7 +47,7 @@ func (s *Site) guard(next http.Handler) http.Handler {
 // secret. It leaves out what comes by the thousand.
 func (s *Site) logRequest(r *http.Request, w *reply, start time.Time) {
 	status := cmp.Or(w.status, http.StatusOK)
-	routine := strings.HasSuffix(r.URL.Path, ".m4s") || r.URL.Path == healthPath || r.Pattern == staticRoute || r.Pattern == playerRoute || r.Method == http.MethodHead || r.Pattern == progressRoute
+	routine := strings.HasSuffix(r.URL.Path, ".m4s") || strings.HasSuffix(r.URL.Path, "/layer.json") || r.URL.Path == healthPath || r.Pattern == staticRoute || r.Pattern == playerRoute || r.Method == http.MethodHead || r.Pattern == progressRoute
 	if status == http.StatusTooManyRequests || routine && status < http.StatusBadRequest {
 		return
 	}

@@ -59,6 +59,10 @@ func senderOf(v ledger.Viewing) player.Sender {
 
 func playable(v ledger.Viewing) bool { return !strings.HasPrefix(v.MediaType, "application/") }
 
+func lengthOf(v ledger.Viewing) time.Duration {
+	return time.Duration(v.Duration * float64(time.Second))
+}
+
 func (s *Site) watch(w http.ResponseWriter, r *http.Request) {
 	v, err := s.ledger.OpenPage(r, token(r))
 	if err != nil {
@@ -67,12 +71,15 @@ func (s *Site) watch(w http.ResponseWriter, r *http.Request) {
 	}
 	p := player.Page{
 		Title: v.Title, Artist: v.Artist, Viewer: cmp.Or(v.Name, v.Email), Link: v.Link, Sender: senderOf(v), Expires: v.Expires,
-		Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback, Download: v.Download,
+		Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback, Download: v.Download, Length: lengthOf(v),
 	}
 	if v.Artwork {
 		if p.Poster = v.Link + "/poster.jpg"; !v.Sound {
 			p.Thumbnails = v.Link + "/thumbnails.vtt"
 		}
+	}
+	if !v.Sound {
+		p.Layer = v.Link + "/layer.json"
 	}
 	if v.VisibleMark {
 		p.VisibleMark = p.Viewer + " · " + time.Now().UTC().Format("2 Jan 2006")

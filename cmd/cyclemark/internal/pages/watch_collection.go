@@ -5,7 +5,6 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/player"
 	"github.com/cyclemark/cyclemark/ledger"
@@ -31,7 +30,7 @@ func (s *Site) collection(w http.ResponseWriter, r *http.Request) {
 	for _, v := range all {
 		item := player.Item{
 			Title: v.Title, Artist: v.Artist, Link: v.Link, Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback,
-			Length: time.Duration(v.Duration * float64(time.Second)), Expires: v.Expires,
+			Length: lengthOf(v), Expires: v.Expires,
 		}
 		switch {
 		case errors.Is(v.Refusal, ledger.ErrExpired):

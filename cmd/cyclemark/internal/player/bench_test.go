@@ -63,8 +63,8 @@ func BenchmarkChromiumLayer(b *testing.B) {
 				metrics := call(b, w, performance.GetMetrics, cdp.Empty{}).Metrics
 				return metrics[slices.IndexFunc(metrics, func(m *performance.Metric) bool { return m.Name == "TaskDuration" })].Value
 			}
-			w.Until(element + `.buffered.end(0) > 39`)
 			w.Run(element + `.loop = true; await ` + element + `.play()`)
+			w.Until(element + `.buffered.end(0) > 39`)
 			frames := func() [2]float64 {
 				return browsertest.Value[[2]float64](w, `(q => [q.totalVideoFrames, q.droppedVideoFrames])(`+element+`.getVideoPlaybackQuality())`)
 			}

@@ -25,11 +25,11 @@ var update = flag.Bool("update", false, "write lib/media-chrome-styles.txt anew"
 
 const element = `document.querySelector("video, audio")`
 
-// open waits until the page can play.
+// open waits until the page knows its title's length.
 func open(t testing.TB, s *site) browsertest.Window {
 	w := browsertest.Open(t)
 	w.Go(s.URL + link)
-	w.Until(element + `.readyState >= 3`)
+	w.Until(`document.querySelector("#controller[mediaduration]")`)
 	return w
 }
 
@@ -43,6 +43,10 @@ func TestChromiumPlaysByTheKeyboardAlone(t *testing.T) {
 	s := servePage(t, page)
 	w := open(t, s)
 	w.Look("watch")
+	w.Until(`quality.length === 3 && language.length === 2 && subtitles.length === 2`)
+	if name := s.fetched.Load(); name != nil || browsertest.Value[bool](w, `performance.getEntriesByType("resource").some(r => r.name.endsWith(".m4s"))`) {
+		t.Error("a segment was fetched before Play was pressed")
+	}
 	w.Press("Start")
 	playsPast(w, 0.2)
 	w.Do(chromedp.KeyEvent("k"))
@@ -85,7 +89,10 @@ func TestChromiumShowsThumbnailsAndGoesOnWhereItLeftOff(t *testing.T) {
 	w.Do(chromedp.MouseClickXY(at[0], at[1]))
 	w.Until(`localStorage.getItem("cyclemark:89abcdef") > 18`)
 	w.Do(chromedp.Reload())
+	w.Sees("Going on where you left off")
+	w.Run(`await ` + element + `.play(); ` + element + `.pause()`)
 	w.Until(`Math.abs(` + element + `.currentTime - 20) < 2`)
+	w.Do(chromedp.Reload())
 	w.Press("Start over")
 	w.Until(`!` + element + `.paused && ` + element + `.currentTime < 10`)
 }
@@ -96,9 +103,9 @@ func TestChromiumStopsWhenTheLinkEnds(t *testing.T) {
 	for status, text := range map[int32]string{http.StatusGone: "has been withdrawn", http.StatusUnauthorized: "Mail me a code"} {
 		s.status.Store(0)
 		w.Go(s.URL + link)
+		w.Run(element + `.loop = true; await ` + element + `.play()`)
 		// With all of it buffered, only asking can tell the page.
 		w.Until(element + `.buffered.length && ` + element + `.buffered.end(0) > 39`)
-		w.Run(element + `.loop = true; await ` + element + `.play()`)
 		s.status.Store(status)
 		w.Sees(text)
 	}
@@ -119,6 +126,7 @@ func TestChromiumSaysThatTheServerHasGoneAndRecovers(t *testing.T) {
 
 	s.segments.Store(http.StatusNotFound)
 	w.Do(chromedp.Reload())
+	w.Press("Start")
 	w.Sees("The server does not deliver this part")
 	s.segments.Store(0)
 	w.Press("Try again")
@@ -132,6 +140,7 @@ func TestChromiumSaysWhatItCannotShow(t *testing.T) {
 		{"noise.mp4", "", "This browser cannot play it. Try another browser, or ask the sender"},
 	} {
 		w.Go(servePage(t, Page{Title: "Rushes", Link: link, Playable: true, Media: c.media, Download: c.download}).URL + link)
+		w.Press("Start")
 		w.Sees(c.want)
 		w.Until(element + `.paused`)
 	}
@@ -144,7 +153,8 @@ func TestChromiumPlaysAnAlbumThrough(t *testing.T) {
 	}
 	album := Collection{Name: "Low Water", Viewer: "Sam Lee", Sender: film().Sender, Download: "/all.zip", Items: []Item{track("Ebb"), track("Slack"), track("Flood")}}
 	album.Items[1].Unavailable, album.Items[2].Streamed = "Expired", true
-	w := open(t, serve(t, media, func(w http.ResponseWriter) { WriteCollection(w, album) }))
+	w := browsertest.Open(t)
+	w.Go(serve(t, media, func(w http.ResponseWriter) { WriteCollection(w, album) }).URL + link)
 	w.Look("album")
 	w.Press("play")
 	w.Until(`navigator.mediaSession.metadata.title === "Flood" && document.querySelector("[aria-current]").innerText.includes("Flood")`)

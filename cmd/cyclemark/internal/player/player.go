@@ -44,6 +44,7 @@ type Page struct {
 	Layer              string // the address of the viewer's signs; see layer.js
 	VisibleMark        string // text that moves faintly over the picture
 	Expires            time.Time
+	Length             time.Duration // 0 if unknown
 
 	Previous, Next, Collection string // addresses of pages
 }

@@ -167,7 +167,7 @@ func film() Page {
 		Title: "The Long Way North", Viewer: "Zoë Åkesson", Link: link, Streamed: true, Download: "film.mp4",
 		Poster: link + "/poster.jpg", Thumbnails: link + "/thumbnails.vtt", Layer: link + "/layer.json",
 		Sender:  Sender{Name: "Northlight Pictures", Logo: "/player/icon.svg"},
-		Expires: time.Date(2031, 3, 1, 18, 0, 0, 0, time.UTC), Next: "/w/next", Collection: "/w/all",
+		Expires: time.Date(2031, 3, 1, 18, 0, 0, 0, time.UTC), Length: 40 * time.Second, Next: "/w/next", Collection: "/w/all",
 	}
 }
 

@@ -36,6 +36,7 @@ export class Playback extends EventTarget {
 	#start = 0;
 	#asking = false;
 	#away = false;
+	#wanted = false;
 
 	/** @param {HTMLMediaElement} media */
 	constructor(media) {
@@ -48,6 +49,15 @@ export class Playback extends EventTarget {
 				this.#giveUp("This browser cannot show this file’s picture.");
 			}
 		});
+		// What is fetched counts as watched, and a mail scanner may run this page. So
+		// nothing but playlists is fetched until somebody plays or seeks.
+		const want = () => {
+			this.#wanted = true;
+			media.preload = "auto";
+			this.hls?.resumeBuffering();
+		};
+		media.addEventListener("play", want, { once: true });
+		addEventListener("mediaseekrequest", want, { once: true, capture: true });
 		media.addEventListener("play", () => void this.#check());
 		addEventListener("online", () => void this.#check());
 		let occasion = 0;
@@ -73,7 +83,7 @@ export class Playback extends EventTarget {
 		if (source.hls && typeof Hls !== "undefined" && Hls.isSupported()) {
 			this.#loadHLS(source.address, start, choices);
 		} else {
-			media.preload = "metadata";
+			media.preload = this.#wanted ? "auto" : "none";
 			media.src = source.address;
 			if (start > 0) media.currentTime = start;
 		}
@@ -90,7 +100,8 @@ export class Playback extends EventTarget {
 		const hls = this.hls = new Hls({
 			// After one more try, #check finds out what is wrong.
 			fragLoadPolicy: { default: { ...patience, errorRetry: { maxNumRetry: 1, retryDelayMs: 500, maxRetryDelayMs: 500 } } },
-			startPosition,
+			autoStartLoad: false,
+			interstitialsController: undefined, // it would end a pause in buffering
 			...choices,
 			enableWorker: false, // fragmented MP4 needs no converting
 			capLevelToPlayerSize: true,
@@ -106,6 +117,10 @@ export class Playback extends EventTarget {
 		hls.on(Hls.Events.ERROR, (_, error) => {
 			if (error.fatal) this.#fail(error.type === Hls.ErrorTypes.NETWORK_ERROR ? "network" : "media");
 			else if (error.type === Hls.ErrorTypes.NETWORK_ERROR) void this.#check();
+		});
+		hls.on(Hls.Events.MANIFEST_PARSED, () => {
+			hls.startLoad(startPosition);
+			if (!this.#wanted) hls.pauseBuffering();
 		});
 		hls.loadSource(address);
 		hls.attachMedia(this.media);
@@ -142,12 +157,12 @@ export class Playback extends EventTarget {
 		} else if (status !== 200) {
 			this.#away = true;
 			// What is buffered plays on, and needs no notice.
-			if (this.#starved()) say(navigator.onLine ? unreachable : offline);
+			if (this.#starved() || this.#fault && !this.#wanted) say(navigator.onLine ? unreachable : offline);
 		} else {
 			const wasAway = this.#away;
 			this.#away = false;
 			[offline, unreachable].forEach(unsay);
-			if (this.#fault === "network" && this.hls && !this.#starved()) {
+			if (this.#fault === "network" && this.hls && this.#wanted && !this.#starved()) {
 				this.#fault = "";
 				this.hls.startLoad(this.media.currentTime); // behind what is buffered, with no break
 			} else if (this.#fault || wasAway && this.#starved()) {
@@ -158,7 +173,7 @@ export class Playback extends EventTarget {
 
 	#starved() {
 		const { error, ended, readyState } = this.media;
-		return error !== null || !ended && readyState < HTMLMediaElement.HAVE_FUTURE_DATA;
+		return error !== null || this.#wanted && !ended && readyState < HTMLMediaElement.HAVE_FUTURE_DATA;
 	}
 
 	/**

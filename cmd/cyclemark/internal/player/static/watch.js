@@ -42,9 +42,12 @@ if (media instanceof HTMLVideoElement) {
 	if (!media.paused) hideButton();
 
 	// The box takes the picture's shape once, since the qualities differ in it by a rounding.
-	media.addEventListener("loadedmetadata", () => {
-		if (media.videoWidth) document.body.style.setProperty("--shape", `${media.videoWidth} / ${media.videoHeight}`);
-	}, { once: true });
+	const takeShape = () => {
+		const { style } = document.body, { width, height } = playback.hls?.levels.at(-1) ?? { width: media.videoWidth, height: media.videoHeight };
+		if (width && height && !style.getPropertyValue("--shape")) style.setProperty("--shape", `${width} / ${height}`);
+	};
+	media.addEventListener("loadedmetadata", takeShape);
+	playback.addEventListener("tracks", takeShape);
 
 	// media-chrome gives this button a state, aria-checked, that only a switch may have.
 	void customElements.whenDefined("media-captions-button").then(() => find("media-captions-button", HTMLElement).setAttribute("role", "switch"));
