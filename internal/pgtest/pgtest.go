@@ -43,10 +43,7 @@ func Start(t testing.TB) *Server {
 	if output, err := s.command(t, "initdb", "-D data -U owner -A password --pwfile password -E UTF8 --no-locale --no-sync").CombinedOutput(); err != nil {
 		t.Fatalf("initdb: %v\n%s", err, output)
 	}
-	free, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
-	must(t, err)
-	s.port = free.Addr().(*net.TCPAddr).Port
-	must(t, free.Close())
+	s.port = freePort(t)
 	s.Resume(t)
 	return s
 }
@@ -131,4 +128,11 @@ func must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+func freePort(t testing.TB) int {
+	free, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	must(t, err)
+	must(t, free.Close())
+	return free.Addr().(*net.TCPAddr).Port
 }
