@@ -3,6 +3,8 @@ package ledger
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"net/http"
 	"os"
 	"path"
 	"testing"
@@ -53,5 +55,31 @@ func TestTheFrozenLedger(t *testing.T) {
 	must(t, errors.Join(os.RemoveAll(s.path("ledger/streams")), os.RemoveAll(s.path("ledger/masters"))))
 	if len(s.trace(t, []Copy{zoe}, "viewer.mp4").Recipients) != 1 {
 		t.Error("the stream names nobody")
+	}
+}
+
+// A stream of the first format cannot be encoded again, so one of today's takes its place.
+func TestADamagedFrozenStream(t *testing.T) {
+	t.Parallel()
+	s := openStudio(t, "testdata/v1", InitOptions{})
+	copies, err := s.Copies(t.Context(), "film")
+	must(t, err)
+	zoe := copies[2]
+	for variant := range 4 {
+		spoil(t, s.path(fmt.Sprintf("ledger/streams/33847a96afac5fe9/video-%d-24956139.mp4", variant)))
+	}
+	if reply, text := s.get(t, zoe.Link+"/film.mp4", ""); reply.StatusCode == http.StatusOK || !bytes.Contains(text, []byte("-24956139.mp4: it has changed")) {
+		t.Fatalf("got %s: %.200s", reply.Status, text)
+	}
+	s.work(t)
+	eventually(t, func() bool {
+		reply, _ := s.get(t, zoe.Link+"/film.mp4", "")
+		return reply.StatusCode == http.StatusOK
+	})
+	s.save(t, zoe.Link+"/film.mp4", "today.mp4")
+	for _, leak := range []string{"viewer.mp4", "today.mp4"} {
+		if len(s.trace(t, []Copy{zoe}, leak).Recipients) != 1 {
+			t.Errorf("%s names nobody", leak)
+		}
 	}
 }

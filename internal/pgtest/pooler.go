@@ -30,6 +30,7 @@ func (s *Server) Pool(t testing.TB, database string) string {
 	must(t, os.WriteFile(settings, fmt.Appendf(nil, "[databases]\n* = host=127.0.0.1 port=%d\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = %d\n"+
 		"unix_socket_dir =\nauth_type = plain\nauth_file = %s\npool_mode = transaction\nserver_round_robin = 1\n", s.port, port, users), 0o644))
 	process := exec.Command(program, settings)
+	process.Dir = s.folder
 	must(t, dropPrivileges(process))
 	if err := process.Start(); err != nil {
 		t.Fatalf("%v; scripts/setup.sh pgbouncer installs it", err)
