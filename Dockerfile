@@ -1,8 +1,10 @@
 # docker build -t cyclemark .
 # docker run --rm -u "$(id -u):$(id -g)" -v "$PWD:/data" cyclemark wmextract --key my.key leak.mp4
-# docker run --rm -u "$(id -u):$(id -g)" -v "$PWD:/data" cyclemark cyclemark trace leak.mp4
+# mkdir -p -m 700 ~/cyclemark
+# docker run --rm -u "$(id -u):$(id -g)" -v "$PWD:/data" -v ~/cyclemark:/data/ledger cyclemark cyclemark trace leak.mp4
 #
-# The ledger is the folder "ledger" in /data. compose.yaml runs the server.
+# The ledger is /data/ledger. It holds the key, so it gets a folder of its own, away
+# from any source tree. compose.yaml runs the server.
 # --target opencv builds the larger image that can align a filmed screen.
 
 FROM golang:1.26-bookworm AS build

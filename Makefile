@@ -29,7 +29,7 @@ demo: setup build ## issue a sample to three people, leak a piece, and trace it
 	@scripts/demo.sh
 
 test: ## run the tests, which start PostgreSQL, Mailpit and SeaweedFS servers of their own
-	@scripts/setup.sh ffmpeg mediainfo postgresql mailpit seaweedfs
+	@scripts/setup.sh ffmpeg mediainfo postgresql pgbouncer mailpit seaweedfs
 	go test ./...
 	@$(MAKE) --no-print-directory test-browser
 

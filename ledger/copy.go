@@ -182,7 +182,7 @@ func (l *Ledger) newCopy(t presented, c store.Copy, f store.File) Copy {
 	if f.State == store.Made {
 		shown.SHA256 = f.SHA256
 	}
-	ends := map[error]Status{watch.ErrRevoked: Revoked, watch.ErrExpired: Expired, watch.ErrArchived: Archived}
-	shown.Status = cmp.Or(ends[watch.Ended(c, t.Title)], Status(shown.State))
+	ends := map[error]Status{store.ErrRevoked: Revoked, store.ErrExpired: Expired, store.ErrArchived: Archived}
+	shown.Status = cmp.Or(ends[c.Ended(t.Title)], Status(shown.State))
 	return shown
 }

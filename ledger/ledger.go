@@ -30,11 +30,11 @@ var (
 	// ErrNotFound means that there is no such title, copy or link.
 	ErrNotFound = watch.ErrUnknown
 	// ErrRevoked means that a link was revoked. [ErrExpired] and [ErrArchived] match it too.
-	ErrRevoked = watch.ErrRevoked
+	ErrRevoked = store.ErrRevoked
 	// ErrExpired means that a link's time is over.
-	ErrExpired = watch.ErrExpired
-	// ErrArchived means that a link's title was put away.
-	ErrArchived = watch.ErrArchived
+	ErrExpired = store.ErrExpired
+	// ErrArchived means that a title was put away.
+	ErrArchived = store.ErrArchived
 	// ErrNotReady means that a link's copy is not yet made, or is gone.
 	ErrNotReady = watch.ErrNotReady
 	// ErrUnverified means that a link's browser has yet to give a mailed code.

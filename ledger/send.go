@@ -153,7 +153,8 @@ func (l *Ledger) plan(ctx context.Context, q store.Queries, o SendOptions) (all 
 	return all, err
 }
 
-// addMails keeps a mail that still waits, if it covers all of its person's copies.
+// addMails keeps a mail that still waits, if it covers all of its person's copies, and gives
+// it the new message.
 func addMails(ctx context.Context, q store.Queries, message store.Message, all []Mailing) (jobs []store.Job, err error) {
 	for i := range all {
 		m := &all[i]
@@ -167,14 +168,17 @@ func addMails(ctx context.Context, q store.Queries, message store.Message, all [
 				m.mail = store.Mail{}
 			}
 		}
-		if m.mail.State != store.Waiting {
-			if message.ID == 0 {
-				err = q.AddMessage(ctx, &message)
-			}
+		if message.ID == 0 {
+			err = q.AddMessage(ctx, &message)
+		}
+		if m.mail.State == store.Waiting {
+			err = cmp.Or(err, q.SetMessage(ctx, m.mail.ID, message.ID))
+		} else {
 			m.mail = store.Mail{Person: m.copies[0].Person.ID, Message: message.ID}
-			if err := cmp.Or(err, q.AddMail(ctx, &m.mail, ids...)); err != nil {
-				return nil, err
-			}
+			err = cmp.Or(err, q.AddMail(ctx, &m.mail, ids...))
+		}
+		if err != nil {
+			return nil, err
 		}
 		jobs = append(jobs, store.Job{Task: store.SendMail, ID: m.mail.ID})
 	}

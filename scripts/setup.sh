@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [mailpit] [seaweedfs] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [pgbouncer] [mailpit] [seaweedfs] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
 # Mailpit and SeaweedFS come from conda-forge, through micromamba, into .tools/.
@@ -37,6 +37,7 @@ present() {
 	ffmpeg) has ffmpeg && has ffprobe ;;
 	zip | mediainfo) has "$1" ;;
 	postgresql) has initdb || exists /usr/lib/postgresql/*/bin/initdb /opt/homebrew/opt/postgresql*/bin/initdb /usr/local/opt/postgresql*/bin/initdb ;;
+	pgbouncer) has pgbouncer || exists /usr/sbin/pgbouncer ;;
 	mailpit) has mailpit || exists "$root/.tools/mailpit/conda-meta/mailpit-$MAILPIT_VERSION"-*.json ;;
 	seaweedfs) has weed || exists "$root/.tools/seaweedfs/conda-meta/seaweedfs-$SEAWEEDFS_VERSION"-*.json ;;
 	chromium) runs chromium || runs chromium-browser || runs google-chrome ;;
@@ -47,7 +48,7 @@ present() {
 	js) cmp -s "$root/scripts/js/package-lock.json" "$root/.tools/js/installed.json" ;;
 	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, mailpit, seaweedfs, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, pgbouncer, mailpit, seaweedfs, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
 		exit 2
 		;;
 	esac

@@ -69,6 +69,8 @@ func (f *encodingFlags) encode(cmd *cobra.Command, call func(ledger.IssueOptions
 	switch bar.Clear(); {
 	case errors.Is(err, ledger.ErrNameTaken):
 		return cli.Hint(err, "give this one a name of its own with --title NAME, or make it a new cut with cyclemark replace")
+	case errors.Is(err, ledger.ErrArchived):
+		return cli.Hint(err, "cyclemark archive TITLE --undo brings it back")
 	case errors.Is(err, embed.ErrAlreadyMarked):
 		return cli.Exit(cli.ExitNothing, cli.Hint(err, "nothing was issued; its first recipient would be named for other people's leaks, so use the unmarked master"))
 	case err != nil:

@@ -23,12 +23,13 @@ type studio struct {
 	*testing.T
 	folder string
 	people int
+	env    []string // beside the test's own
 }
 
 const issueAll = "--ledger owner issue film.mp4 --to people.txt --out copies --preset ultrafast --crf 16 --json"
 
 func newStudio(t *testing.T, people int) studio {
-	s := studio{t, t.TempDir(), people}
+	s := studio{T: t, folder: t.TempDir(), people: people}
 	var list []byte
 	for i := range people {
 		list = fmt.Appendf(list, "p%d@example.org\n", i)
@@ -55,7 +56,7 @@ type process struct {
 
 func (s studio) start(args string) *process {
 	p := &process{Cmd: exec.CommandContext(s.Context(), "cyclemark", strings.Fields(args)...)}
-	p.Dir, p.Stdout, p.Stderr = s.folder, &p.stdout, &p.stderr
+	p.Dir, p.Stdout, p.Stderr, p.Env = s.folder, &p.stdout, &p.stderr, append(os.Environ(), s.env...)
 	s.must(p.Start())
 	return p
 }

@@ -136,7 +136,7 @@ func (b *batch) record(ctx context.Context, q store.Queries, item *Item) (err er
 	case err != nil:
 		return err
 	case !item.Title.Archived.IsZero():
-		return fmt.Errorf("the title %q: %w", item.Title.Name, ErrArchived)
+		return fmt.Errorf("the title %q: %w", item.Title.Name, store.ErrArchived)
 	case b.Collection != "" && item.Title.Collection.Name != b.Collection:
 		if was := item.Title.Collection.Name; was != "" {
 			b.warn("%q has moved from the collection %q to %q", item.Title.Name, was, b.Collection)

@@ -23,8 +23,6 @@ const maxNameLength = 200
 var (
 	// ErrNameTaken means that another master has a title's name.
 	ErrNameTaken = errors.New("another master has that name")
-	// ErrArchived means that a title was put away.
-	ErrArchived = errors.New("it is archived")
 )
 
 // Master is a file that is, or is to be, a cut.

@@ -35,7 +35,7 @@ func (i Issuer) Replace(ctx context.Context, r Replacement) (Receipt, error) {
 		if item.Title, err = q.Title(ctx, r.Title.ID); err != nil {
 			return err
 		} else if !item.Title.Archived.IsZero() {
-			return fmt.Errorf("the title %q: %w", item.Title.Name, ErrArchived)
+			return fmt.Errorf("the title %q: %w", item.Title.Name, store.ErrArchived)
 		}
 		before, err := q.CurrentCut(ctx, r.Title.ID)
 		switch {

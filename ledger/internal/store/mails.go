@@ -75,6 +75,11 @@ func (q Queries) CopiesInMail(ctx context.Context, mail int64) ([]Copy, error) {
 	return q.copies(ctx, `c.mail = $1 ORDER BY title`, mail)
 }
 
+// SetMessage changes what a waiting mail is to say.
+func (q Queries) SetMessage(ctx context.Context, mail, message int64) error {
+	return q.do(ctx, `UPDATE cm_mails SET message = $1 WHERE id = $2`, message, mail)
+}
+
 // MarkSent ends a waiting mail.
 func (q Queries) MarkSent(ctx context.Context, id int64) error {
 	return q.do(ctx, `UPDATE cm_mails SET state = 'made', error = '', sent = $1 WHERE id = $2`, stamp(Now()), id)

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"errors"
 	"time"
 )
 
@@ -63,4 +64,30 @@ func unless[T any](set, own *T) *T {
 		return nil
 	}
 	return own
+}
+
+// The ways in which a link ends. The last two match ErrRevoked too, so that a program which
+// knows only that one stops a link that has ended.
+var (
+	ErrRevoked        = errors.New("the link is revoked")
+	ErrExpired  error = ended("the link has expired")
+	ErrArchived error = ended("it is archived")
+)
+
+type ended string
+
+func (e ended) Error() string      { return string(e) }
+func (ended) Is(target error) bool { return target == ErrRevoked }
+
+// Ended returns why the copy's link no longer works, or nil.
+func (c Copy) Ended(t Title) error {
+	switch {
+	case !c.Revoked.IsZero():
+		return ErrRevoked
+	case !t.Archived.IsZero():
+		return ErrArchived
+	case c.Policy.Over(t.Policy).Rules().Expired():
+		return ErrExpired
+	}
+	return nil
 }

@@ -35,10 +35,14 @@ func (q Queries) SetSender(ctx context.Context, s Sender) error {
 	return cmp.Or(q.SetSetting(ctx, "sender", s.Name), q.SetSetting(ctx, "logo", base64.StdEncoding.EncodeToString(s.Logo)))
 }
 
-// MailTurn reserves the time at which a mail may go, a gap after the last that any worker reserved.
-func (q Queries) MailTurn(ctx context.Context, gap time.Duration) (time.Time, error) {
+// TakeMailTurn returns how long a mail must wait to go a gap after the last of any worker. If
+// that is not at all, the turn is taken. Call it within [Store.Record].
+func (q Queries) TakeMailTurn(ctx context.Context, gap time.Duration) (wait time.Duration, err error) {
 	text, err := q.Setting(ctx, "last_mail")
 	last, _ := strconv.ParseInt(text, 10, 64) // zero before the first
-	turn := time.UnixMilli(max(last+gap.Milliseconds(), time.Now().UnixMilli()))
-	return turn, cmp.Or(err, q.SetSetting(ctx, "last_mail", strconv.FormatInt(turn.UnixMilli(), 10)))
+	// A time that is far ahead came from a wrong clock.
+	if wait = time.Until(time.UnixMilli(last).Add(gap)); err != nil || wait > 0 && wait <= 2*gap {
+		return wait, err
+	}
+	return 0, q.SetSetting(ctx, "last_mail", strconv.FormatInt(time.Now().UnixMilli(), 10))
 }

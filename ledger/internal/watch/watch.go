@@ -22,19 +22,10 @@ import (
 // Why a link gives nothing.
 var (
 	ErrUnknown    = errors.New("it is not in this ledger")
-	ErrRevoked    = errors.New("the link is revoked")
 	ErrNotReady   = errors.New("the link's copy is not ready")
 	ErrUnverified = errors.New("the link needs a code that was mailed to its person")
 	ErrNoDownload = errors.New("the link allows no download")
-	// These two match ErrRevoked too, so that a program which knows only that stops a link that has ended.
-	ErrExpired  error = ended("the link has expired")
-	ErrArchived error = ended("the link's title is archived")
 )
-
-type ended string
-
-func (e ended) Error() string      { return string(e) }
-func (ended) Is(target error) bool { return target == ErrRevoked }
 
 const (
 	// staleAfter is how long a server goes on without asking whether the ledger has
@@ -109,20 +100,7 @@ type usage struct {
 }
 
 // Ended returns why the link no longer works, or nil.
-func (k *Link) Ended() error { return Ended(k.Copy, k.Title) }
-
-// Ended returns why a copy's link no longer works, or nil.
-func Ended(c store.Copy, t store.Title) error {
-	switch {
-	case !c.Revoked.IsZero():
-		return ErrRevoked
-	case !t.Archived.IsZero():
-		return ErrArchived
-	case c.Policy.Over(t.Policy).Rules().Expired():
-		return ErrExpired
-	}
-	return nil
-}
+func (k *Link) Ended() error { return k.Copy.Ended(k.Title) }
 
 // Usable returns why a browser with these secrets may not have the link now, or nil.
 func (ls *Links) Usable(k *Link, secrets []string) error {

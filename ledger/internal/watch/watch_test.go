@@ -92,8 +92,8 @@ func TestPolicy(t *testing.T) {
 	link := *s.link()
 	s.wants(s.Usable(&link, nil), nil)
 	link.Copy.Policy.Expires = new(time.Now())
-	s.wants(s.Usable(&link, nil), ErrExpired)
-	s.wants(s.Usable(&link, nil), ErrRevoked)
+	s.wants(s.Usable(&link, nil), store.ErrExpired)
+	s.wants(s.Usable(&link, nil), store.ErrRevoked)
 }
 
 // slowly is a client that takes a while over each piece.

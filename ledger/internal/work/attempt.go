@@ -61,8 +61,8 @@ func (w *worker) Work(ctx context.Context, job *river.Job[args]) error {
 		return nil
 	case errors.Is(cause, errNotWanted):
 		return nil
-	case cause != nil && !errors.Is(cause, context.DeadlineExceeded):
-		return river.JobSnooze(0) // an interrupt costs no attempt
+	case cause != nil && !errors.Is(cause, context.DeadlineExceeded), errors.Is(outcome.Err, errLater):
+		return river.JobSnooze(0) // which costs no attempt
 	case unfit && w.suffix == "" && job.Attempt < job.MaxAttempts:
 		w.stop(outcome.Err)
 		return errors.New(ErrUnfit.Error()) // what River keeps of an error is beyond an erasure's reach

@@ -71,23 +71,20 @@ func final(letter mail.Letter, err error) (mail.Letter, error) {
 	return letter, nil
 }
 
-// invitation waits for the mail's turn, and then looks at what its person has now.
+// invitation takes the mail's turn, and looks at what its person has by then.
 func (m Mailer) invitation(ctx context.Context, record store.Mail) (letter mail.Letter, err error) {
 	message, err := m.Store.Message(ctx, record.Message)
 	if err != nil {
 		return letter, err
 	}
-	var turn time.Time
+	var wait time.Duration
 	if err := m.Store.Record(ctx, func(q store.Queries) (err error) {
-		turn, err = q.MailTurn(ctx, time.Duration(float64(time.Minute)/message.Rate))
+		wait, err = q.TakeMailTurn(ctx, time.Duration(float64(time.Minute)/message.Rate))
 		return err
 	}); err != nil {
 		return letter, err
-	}
-	select {
-	case <-ctx.Done():
-		return letter, ctx.Err()
-	case <-time.After(time.Until(turn)):
+	} else if wait > 0 {
+		return letter, pause(ctx, wait)
 	}
 	copies, err := m.Store.CopiesInMail(ctx, record.ID)
 	if err != nil {
@@ -102,6 +99,18 @@ func (m Mailer) invitation(ctx context.Context, record store.Mail) (letter mail.
 	return final(invitation.Compose())
 }
 
+// errLater hands a job back at no cost to its attempts.
+var errLater = errors.New("its turn has not come")
+
+// pause waits for a second at most, and then lets a more urgent job go first, such as a code.
+func pause(ctx context.Context, wait time.Duration) error {
+	select {
+	case <-ctx.Done():
+	case <-time.After(min(wait, time.Second)):
+	}
+	return errLater
+}
+
 // Invite describes the mail for those of one person's copies whose links work.
 func Invite(ctx context.Context, q store.Queries, key mark.Key, message store.Message, copies []store.Copy) (i mail.Invitation, err error) {
 	sender, err := q.Sender(ctx, true)
@@ -109,7 +118,7 @@ func Invite(ctx context.Context, q store.Queries, key mark.Key, message store.Me
 	var titles []store.Title
 	for _, c := range copies {
 		title, titleErr := q.Title(ctx, c.Title)
-		if err = cmp.Or(err, titleErr); err != nil || watch.Ended(c, title) != nil {
+		if err = cmp.Or(err, titleErr); err != nil || c.Ended(title) != nil {
 			continue
 		}
 		rules := c.Policy.Over(title.Policy).Rules()
