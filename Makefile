@@ -13,7 +13,7 @@ ifneq ($(shell command -v brew),)
 export PKG_CONFIG_PATH := $(shell brew --prefix)/opt/opencv@4/lib/pkgconfig:$(PKG_CONFIG_PATH)
 endif
 
-.PHONY: build opencv setup demo test test-browser test-purego test-opencv fuzz lint experiments bench samples install uninstall dist check-api check-module clean help
+.PHONY: build opencv setup demo test test-browser test-purego test-ffmpeg9 test-opencv fuzz lint experiments bench samples install uninstall dist check-api check-module clean help
 
 build: ## build the commands into bin/
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -39,6 +39,11 @@ test-browser: ## test the server's pages and the lab's report in Chromium, and t
 
 test-purego: ## test the vector kernels' pure Go twins
 	go test -tags purego ./internal/dsp/...
+
+test-ffmpeg9: ## test the decoding and splicing of streams under ffmpeg 9
+	@scripts/setup.sh ffmpeg9
+	PATH="$(CURDIR)/.tools/ffmpeg/bin:$$PATH" go test ./media/conform ./ledger/internal/stream/internal/pack
+	PATH="$(CURDIR)/.tools/ffmpeg/bin:$$PATH" go test ./ledger/internal/stream -run 'OwnChoice|NoSeam|OtherClients'
 
 test-opencv: ## build, lint and test what needs OpenCV
 	@scripts/setup.sh ffmpeg opencv lint

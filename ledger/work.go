@@ -14,7 +14,8 @@ import (
 
 // WorkOptions steers [Ledger.Work].
 type WorkOptions struct {
-	// Jobs is how many files or pieces are made at once. Zero chooses by the number of cores.
+	// Jobs is how many files or pieces are made at once. Zero chooses the files by
+	// the number of cores, and makes one piece.
 	Jobs int
 	// NoEncoding leaves files and pieces to other workers, and does only traces, uploads and mail.
 	NoEncoding bool

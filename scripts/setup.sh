@@ -1,14 +1,15 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [mediainfo] [postgresql] [pgbouncer] [mailpit] [seaweedfs] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [ffmpeg9] [mediainfo] [postgresql] [pgbouncer] [mailpit] [seaweedfs] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
-# Mailpit and SeaweedFS come from conda-forge, through micromamba, into .tools/.
+# Mailpit, SeaweedFS and a second ffmpeg come from conda-forge, through micromamba, into .tools/.
 # Where that does not work, it prints the command to run and fails.
 set -eu
 
 LINT_VERSION=2.15.0
+FFMPEG9_VERSION=9.0.2
 MAILPIT_VERSION=1.30.1
 SEAWEEDFS_VERSION=4.18
 APIDIFF_VERSION=v0.0.0-20261211212107-2c960c75c82f
@@ -35,6 +36,7 @@ exists() {
 present() {
 	case $1 in
 	ffmpeg) has ffmpeg && has ffprobe ;;
+	ffmpeg9) ffmpeg -version 2>/dev/null | grep -q '^ffmpeg version n\{0,1\}9\.' || exists "$root/.tools/ffmpeg/conda-meta/ffmpeg-$FFMPEG9_VERSION"-*.json ;;
 	zip | mediainfo) has "$1" ;;
 	postgresql) has initdb || exists /usr/lib/postgresql/*/bin/initdb /opt/homebrew/opt/postgresql*/bin/initdb /usr/local/opt/postgresql*/bin/initdb ;;
 	pgbouncer) has pgbouncer || exists /usr/sbin/pgbouncer ;;
@@ -48,7 +50,7 @@ present() {
 	js) cmp -s "$root/scripts/js/package-lock.json" "$root/.tools/js/installed.json" ;;
 	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, mediainfo, postgresql, pgbouncer, mailpit, seaweedfs, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, ffmpeg9, mediainfo, postgresql, pgbouncer, mailpit, seaweedfs, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
 		exit 2
 		;;
 	esac
@@ -152,6 +154,8 @@ for component in "$@"; do
 		mkdir -p "$root/.tools/js"
 		cp "$root"/scripts/js/package*.json "$root/.tools/js/"
 		(cd "$root/.tools/js" && npm ci --ignore-scripts --legacy-peer-deps --no-audit --no-fund --loglevel error >&2 && cp package-lock.json installed.json)
+	elif [ "$component" = ffmpeg9 ]; then
+		install_with_micromamba ffmpeg $FFMPEG9_VERSION "ffmpeg 9"
 	elif [ "$component" = mailpit ]; then
 		install_with_micromamba mailpit $MAILPIT_VERSION mailpit
 	elif [ "$component" = seaweedfs ]; then

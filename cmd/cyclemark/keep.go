@@ -142,7 +142,7 @@ that file to the other workers.`,
 			})
 		},
 	}
-	cmd.Flags().IntVar(&o.Jobs, "jobs", 0, "make `N` files at once (default: one for every four cores, and at least 2)")
+	cmd.Flags().IntVar(&o.Jobs, "jobs", 0, "make `N` files, and N pieces of streams, at once (default: a file for every four cores and at least 2, and one piece)")
 	cli.Choices(cmd, "jobs")
 	return cmd
 }

@@ -3,9 +3,6 @@ package conform
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/cyclemark/cyclemark/media/internal/decode"
 	"github.com/cyclemark/cyclemark/media/internal/pixel"
@@ -35,6 +32,10 @@ var errLate = errors.New("the seek went too far")
 // after the track its first and last are shown. damage is ffmpeg's complaint, if it had one.
 func (m *Master) Picture(ctx context.Context, t Track, f Frames, sizes ...Size) (damage string, err error) {
 	s, err := m.stream(t.Name, probe.Video)
+	var colour string
+	if err == nil {
+		colour, err = m.colourFilter(ctx, s)
+	}
 	if err != nil {
 		return "", m.failure(ctx, err)
 	}
@@ -44,15 +45,15 @@ func (m *Master) Picture(ctx context.Context, t Track, f Frames, sizes ...Size) 
 		start -= 10 // a seek there lands on any frame, and not on a key frame
 	}
 	if start > t.Start && t.Seekable {
-		if damage, err = m.decodeFrames(ctx, s, t, f, start, sizes); !errors.Is(err, errLate) {
+		if damage, err = m.decodeFrames(ctx, s, colour, t, f, start, sizes); !errors.Is(err, errLate) {
 			return damage, m.failure(ctx, err)
 		}
 	}
-	damage, err = m.decodeFrames(ctx, s, t, f, 0, sizes)
+	damage, err = m.decodeFrames(ctx, s, colour, t, f, 0, sizes)
 	return damage, m.failure(ctx, err)
 }
 
-func (m *Master) decodeFrames(ctx context.Context, s *probe.Stream, t Track, f Frames, start float64, sizes []Size) (damage string, err error) {
+func (m *Master) decodeFrames(ctx context.Context, s *probe.Stream, colour string, t Track, f Frames, start float64, sizes []Size) (damage string, err error) {
 	job, pacers := &decode.Job{Start: start, FromKeyFrame: start > 0}, make([]*pacer, len(sizes))
 	for i, size := range sizes {
 		// Times in a container are rounded, so a frame that is a little late counts.
@@ -60,7 +61,7 @@ func (m *Master) decodeFrames(ctx context.Context, s *probe.Stream, t Track, f F
 		shaped := *s
 		shaped.Width, shaped.Height, pacers[i] = size.Width, size.Height, p
 		job.Streams = append(job.Streams, &decode.Stream{
-			Source: &shaped, Format: pixel.Planar("yuv420p"), Filter: pictureFilter(s, size.Width, size.Height),
+			Source: &shaped, Format: pixel.Planar("yuv420p"), Filter: pictureFilter(s, colour, size.Width, size.Height),
 			Handle: func(packet decode.Packet) error {
 				job.Watchdog.Pause()
 				defer job.Watchdog.Resume()
@@ -122,64 +123,3 @@ func (p *pacer) repeat(while func(number int) bool) error {
 	return nil
 }
 
-// pictureFilter gives a stream a size. A part of it that has another shape than its
-// header states gets black bars.
-func pictureFilter(s *probe.Stream, width, height int) string {
-	turns, mirrored := s.Orientation()
-	if turns%2 == 1 {
-		width, height = height, width
-	}
-	var filter string
-	if s.Interlaced() {
-		filter = "bwdif=mode=send_frame,"
-	}
-	stretch := fmt.Sprintf("eq(iw,%d)*eq(ih,%d)+lt(abs(dar*%d/%d-1),0.03)", s.Width, s.Height, height, width)
-	filter += fmt.Sprintf("scale=w='if(%[1]s,%[2]d,clip(2*round(%[3]d*dar/2),2,%[2]d))':h='if(%[1]s,%[3]d,clip(2*round(%[2]d/dar/2),2,%[3]d))'", stretch, width, height)
-	switch {
-	case highRange(s):
-		filter += ",zscale=t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,tonemap=mobius:desat=0,zscale=t=bt709:m=bt709:r=tv"
-	case pixel.Planar(s.PixelFormat).RGB:
-		filter += ":out_range=tv:out_color_matrix=bt709"
-	default:
-		filter += ":out_range=tv"
-	}
-	filter += fmt.Sprintf(",format=yuv420p,pad=%d:%d:(ow-iw)/2:(oh-ih)/2", width, height)
-	filter += []string{"", ",transpose=clock", ",hflip,vflip", ",transpose=cclock"}[turns]
-	if mirrored {
-		filter += ",hflip"
-	}
-	return filter
-}
-
-func highRange(s *probe.Stream) bool {
-	return s.Transfer == "smpte2084" || s.Transfer == "arib-std-b67"
-}
-
-// Colours says how samples become light, in ffmpeg's names.
-type Colours struct{ Matrix, Primaries, Transfer string }
-
-// Colours returns those of the frames that [Master.Picture] gives of a track. Where the
-// master states none, they are what players assume at its size, and not at a smaller one.
-func (m *Master) Colours(t Track) Colours {
-	c := Colours{"bt709", "bt709", "bt709"}
-	s, err := m.stream(t.Name, probe.Video)
-	if err != nil || highRange(s) || pixel.Planar(s.PixelFormat).RGB {
-		return c
-	}
-	if s.Width < 1280 && s.Height <= 576 {
-		c.Matrix = "smpte170m"
-	}
-	for _, tag := range []struct {
-		to            *string
-		stated, known string
-	}{
-		{&c.Matrix, s.Matrix, "bt709 bt470bg smpte170m bt2020nc"},
-		{&c.Primaries, s.Primaries, "bt470bg smpte170m bt2020 smpte432"},
-		{&c.Transfer, s.Transfer, "smpte170m iec61966-2-1"},
-	} {
-		if slices.Contains(strings.Fields(tag.known), tag.stated) {
-			*tag.to = tag.stated
-		}
-	}
-	return c
-}

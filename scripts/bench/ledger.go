@@ -43,7 +43,7 @@ func paired(name string, runs int, target float64, ours, other func() (cost, err
 		oursSeconds, otherSeconds = append(oursSeconds, a.seconds), append(otherSeconds, b.seconds)
 		wall, processor = append(wall, a.seconds/b.seconds), append(processor, a.processorSeconds/b.processorSeconds)
 	}
-	fmt.Printf("%-40s %8.2f %8.2f %6.3g %6.1f %9.3g\n", name, median(oursSeconds), median(otherSeconds), median(wall), target, median(processor))
+	fmt.Printf("%-40s %8.2f %8.2f %6.3g %6.3g %9.3g\n", name, median(oursSeconds), median(otherSeconds), median(wall), target, median(processor))
 	return nil
 }
 

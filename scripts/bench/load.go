@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -63,8 +64,11 @@ func fetch(client *http.Client, address string, to io.Writer, buffer []byte) (si
 
 // saveSegments writes a link's segments to a folder, and returns their sizes by name.
 func saveSegments(link, folder string) (map[string]int, error) {
-	var playlists bytes.Buffer
-	for _, name := range []string{"video.m3u8", "audio.m3u8"} {
+	var index, playlists bytes.Buffer
+	if _, err := fetch(http.DefaultClient, link+"/index.m3u8", &index, nil); err != nil {
+		return nil, err
+	}
+	for _, name := range regexp.MustCompile(`[\w-]+\.m3u8`).FindAllString(index.String(), -1) {
 		if _, err := fetch(http.DefaultClient, link+"/"+name, &playlists, nil); err != nil {
 			return nil, err
 		}

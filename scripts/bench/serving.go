@@ -16,7 +16,7 @@ import (
 // serving prints the rate at which `cyclemark serve` gives out segments, over that of
 // http.FileServer for the same bytes. Each server is a process of its own.
 func (b *bench) serving() error {
-	const mostViewers, requests = 100_000, 5000
+	const mostViewers, requests = 100_000, 3000
 	links, err := b.audience(mostViewers)
 	if err != nil {
 		return err
@@ -39,7 +39,7 @@ func (b *bench) serving() error {
 	for _, size := range sizes {
 		total += size
 	}
-	fmt.Printf("\n%d connections ask %d times for %d segments of %s and its sound, of %d kB on average; median of %d paired runs\n",
+	fmt.Printf("\n%d connections ask %d times for %d segments of a ladder from %s and its sound, of %d kB on average; median of %d paired runs\n",
 		connections, requests, len(sizes), b.sizes()[0], total/len(sizes)/1000, b.runs)
 	fmt.Printf("%-40s %9s %10s %6s %6s %9s\n", "", "ours, a s", "FileServer", "ratio", "target", "CPU ratio")
 	for i, name := range []string{"a viewer for each connection", "a new viewer for each request"} {
@@ -53,7 +53,7 @@ func (b *bench) serving() error {
 			rate, plainRate = append(rate, requests/c.seconds), append(plainRate, requests/p.seconds)
 			ratio, processor = append(ratio, p.seconds/c.seconds), append(processor, c.processorSeconds/p.processorSeconds)
 		}
-		fmt.Printf("%-40s %9.0f %10.0f %6.2f %6.1f %9.2f\n", name, median(rate), median(plainRate), median(ratio), 0.5, median(processor))
+		fmt.Printf("%-40s %9.0f %10.0f %6.2f %6.1f %9.2f\n", name, median(rate), median(plainRate), median(ratio), 0.4, median(processor))
 	}
 
 	// The least of the segments keeps this short.
@@ -70,7 +70,7 @@ func (b *bench) serving() error {
 
 // audience streams a short film to so many viewers, and returns their links.
 func (b *bench) audience(viewers int) (links []string, err error) {
-	seconds := b.seconds / 4
+	seconds := b.seconds * 0.4
 	picture, sound, film, people := b.path("served.mp4"), b.path("served.wav"), b.path("served-film.mp4"), b.path("audience.txt")
 	var list []byte
 	for n := range viewers {

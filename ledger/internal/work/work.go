@@ -65,6 +65,7 @@ type rule struct {
 
 const (
 	encodeQueue = "encode"
+	pieceQueue  = "piece"
 	traceQueue  = "trace"
 	mailQueue   = "mail"
 
@@ -77,7 +78,7 @@ func rules() []rule {
 		{store.ScreenUpload, traceQueue, 1, 3, 24 * time.Hour},
 		{store.TraceLeak, traceQueue, 2, 3, 24 * time.Hour},
 		{store.BuildIndex, encodeQueue, 1, 3, 24 * time.Hour},
-		{store.EncodePiece, encodeQueue, 2, 3, 24 * time.Hour},
+		{store.EncodePiece, pieceQueue, 2, 3, 24 * time.Hour},
 		{store.WriteFile, encodeQueue, 3, 3, longestJob},
 		{store.SendCode, mailQueue, 1, 3, 5 * time.Minute},
 		{store.SendMail, mailQueue, 2, 8, 5 * time.Minute},

@@ -42,7 +42,8 @@ type Config struct {
 	Tasks map[store.Task]Task
 	// Locks and Scratch are folders that the workers of a machine share.
 	Locks, Scratch string
-	// Encodes is how many files or pieces are made at once. Zero chooses by the number of cores.
+	// Encodes is how many files are made at once, and how many pieces. Zero chooses the
+	// files by the number of cores, and makes one piece.
 	Encodes int
 	// Finished is told of each job that this worker has done, or given up.
 	Finished func(Outcome)
@@ -61,6 +62,7 @@ type worker struct {
 	Config
 	river.WorkerDefaults[args]
 	id     string
+	pieces int    // that it makes at once
 	suffix string // of its queues' names; empty for the shared ones
 	client *river.Client[*sql.Tx]
 	stop   context.CancelCauseFunc
@@ -180,12 +182,14 @@ type survey func(context.Context, *worker) (finished bool, err error)
 
 // run works queues of its own if it is given jobs, and else the shared ones.
 func run(ctx context.Context, c Config, jobs []store.Job, look survey) error {
+	// A piece runs 8 encoders for each rung. One at a time is also the most that a kill can lose.
+	pieces := max(1, c.Encodes)
 	if c.Encodes == 0 {
 		// An encoder keeps about four cores busy. A second job fills the time in
 		// which the first starts up, reads back and hashes.
 		c.Encodes = max(2, runtime.GOMAXPROCS(0)/4)
 	}
-	w := &worker{Config: c, id: strings.ToLower(rand.Text()), wake: make(chan struct{}, 1), running: map[*attempt]bool{}, own: jobs, lastJob: time.Now()}
+	w := &worker{Config: c, pieces: pieces, id: strings.ToLower(rand.Text()), wake: make(chan struct{}, 1), running: map[*attempt]bool{}, own: jobs, lastJob: time.Now()}
 	if jobs != nil {
 		w.suffix = "-" + w.id
 	}
@@ -222,6 +226,8 @@ func (w *worker) slots() map[string]int {
 		}
 		if slots[r.queue] = 1; r.queue == encodeQueue { // one trace keeps every core busy, and mail keeps to a rate
 			slots[r.queue] = w.Encodes
+		} else if r.queue == pieceQueue {
+			slots[r.queue] = w.pieces
 		}
 	}
 	return slots
@@ -268,7 +274,7 @@ func (w *worker) shutDown(ctx context.Context) {
 
 // closeQueues leaves the jobs in a worker's own queues to everyone.
 func closeQueues(ctx context.Context, s *store.Store, worker string) {
-	for _, queue := range []string{encodeQueue, traceQueue, mailQueue} {
+	for _, queue := range []string{encodeQueue, pieceQueue, traceQueue, mailQueue} {
 		_ = s.CloseQueue(ctx, queue+"-"+worker, queue) // or else idle workers take them from there
 	}
 }

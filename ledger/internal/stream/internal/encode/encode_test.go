@@ -40,3 +40,10 @@ func TestTheMarkFadesAroundEachSwitch(t *testing.T) {
 		}
 	})
 }
+
+func TestQualityFallsAtOnceAndClimbsSlowly(t *testing.T) {
+	const want = "0,29,b=0.800/30,59,b=0.100/60,89,b=0.200/90,119,b=0.400/120,149,b=0.500/0,0,b=1.600"
+	if got := zones([]int{0, 30, 60, 140}, []float64{0.8, 0.1, 0.5}, 30, 10); got != want {
+		t.Errorf("got %s", got)
+	}
+}

@@ -28,8 +28,8 @@ type picturePiece struct {
 type rung struct {
 	plan.Rung
 	layout scheme.Layout
-	// boosts multiplies each segment's bits, by lowering its quantiser.
-	boosts []float64
+	// fineness divides each segment's quantiser step. It is 1 at most.
+	fineness []float64
 	// watch, if set, is shown each frame before it is marked.
 	watch  func(number int, planes []byte)
 	search earlier.Search

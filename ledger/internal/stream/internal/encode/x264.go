@@ -2,38 +2,30 @@ package encode
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
-
-	"github.com/cyclemark/cyclemark/ledger/internal/stream/internal/scheme"
 )
 
-// crfOffset turns a CRF of x264's usual rate control into the quantiser of about the same quality.
-const crfOffset = 1.5
+// These stand in for x264's macroblock tree. They were chosen on nine films, by the size at equal SSIM.
+const (
+	// crfOffset turns a CRF of the usual rate control into a quantiser of about the same quality.
+	crfOffset = 1.5
+	// A key frame's quantiser step is ipRatio times as fine as a P frame's, and a B frame's
+	// pbRatio times as coarse. More of that is smaller still, and keeps less of the mark.
+	ipRatio, pbRatio = 2, 1.3
+)
 
 // x264 returns the options under which no B frame can change a reference frame. That rules
 // out the macroblock tree, a buffer or a target for the bit rate, adaptive or pyramidal B
 // frames, and direct=auto. One thread gives the same bytes on any machine.
-//
-// ipratio and pbratio stand in for the macroblock tree. They were chosen on nine films by the
-// size at equal SSIM. A higher pbratio is smaller still, and leaves less of the mark in B frames.
 func (p *picturePiece) x264(r *rung) []string {
 	keyint, bFrames := p.Picture.Run*p.cut.FramesPerSymbol, 3
 	if p.Picture.Span > 1 {
 		bFrames = p.Picture.Span*p.cut.FramesPerSymbol - 1
 	}
-	params := fmt.Sprintf("keyint=%d:scenecut=0:bframes=%d:b-adapt=0:b-pyramid=none:mbtree=0:rc-lookahead=0:qcomp=1:ipratio=2:pbratio=1.3:direct=spatial:"+
-		"stitchable=1:cpu-independent=1", keyint, bFrames)
-	var zones []string
-	for s, firsts := 0, p.segments(); s < len(r.boosts); s++ {
-		zones = append(zones, fmt.Sprintf("%d,%d,b=%.3f", firsts[s], firsts[s+1]-1, r.boosts[s]))
-	}
-	if len(zones) > 0 {
-		params += ":zones=" + strings.Join(zones, "/")
-	}
+	params := fmt.Sprintf("keyint=%d:scenecut=0:bframes=%d:b-adapt=0:b-pyramid=none:mbtree=0:rc-lookahead=0:qcomp=1:ipratio=%g:pbratio=%g:"+
+		"direct=spatial:stitchable=1:cpu-independent=1:zones=%s", keyint, bFrames, float64(ipRatio), pbRatio, zones(p.segments(), r.fineness, keyint, p.Video.Rate()))
 	colours := p.master.Colours(p.Video.Track)
 	return strings.Fields(fmt.Sprintf(
 		"-f rawvideo -pixel_format yuv420p -video_size %dx%d -framerate %d/%d -threads 1 -i pipe:0 -filter_threads 1 "+
@@ -42,54 +34,19 @@ func (p *picturePiece) x264(r *rung) []string {
 		cmp.Or(p.Settings.Preset, "medium"), min(r.CRF+crfOffset, 51), params))
 }
 
-// encode holds each rung to its bit rates, though the encoder may not watch them. One
-// variant of the lowest rung is encoded first, and predicts the rate of each segment in
-// all. A rung that passes its limit even so is encoded again.
-func (p *picturePiece) encode(ctx context.Context, rungs []*rung) error {
-	const tries, scouted, encoded = 6, 0.05, 0.95
-	if lowest := rungs[len(rungs)-1]; lowest.Aim > 0 {
-		scout := &rung{Rung: lowest.Rung, layout: scheme.Layout{Sets: 1, Variants: 1, Run: p.Picture.Run}}
-		if err := p.pass(ctx, []*rung{scout}, 0, scouted); err != nil {
-			return err
-		}
-		for _, r := range rungs {
-			// A rate goes with pixels to the power ¾, and halves for 6 steps of the quantiser.
-			scale := math.Pow(float64(r.Width*r.Height)/float64(scout.Width*scout.Height), 0.75) * math.Exp2((scout.CRF-r.CRF)/6)
-			for _, rate := range p.rates(scout) {
-				r.boosts = append(r.boosts, lowering(scale*rate, r.Aim))
-			}
+// zones returns x264's list of frames and factors, given where segments begin and how fine each is.
+//
+// x264 takes a key frame's quantiser from the P frames of the last few seconds. So quality
+// climbs back slowly, or key frames would be the worst, and the first is given its due here.
+func zones(firsts []int, fineness []float64, keyint int, rate float64) string {
+	const doubling = 3 // seconds
+	var list []string
+	before := 1.0
+	for s, fine := range fineness {
+		for first := firsts[s]; first < firsts[s+1]; first += keyint {
+			before = min(fine, before*math.Exp2(float64(keyint)/rate/doubling))
+			list = append(list, fmt.Sprintf("%d,%d,b=%.3f", first, first+keyint-1, before))
 		}
 	}
-	for try := 0; len(rungs) > 0 && try < tries; try++ {
-		if err := p.pass(ctx, rungs, scouted, encoded); err != nil {
-			return err
-		}
-		rungs = slices.DeleteFunc(slices.Clone(rungs), func(r *rung) bool { return r.Limit == 0 || slices.Max(p.rates(r)) <= r.Limit })
-		for _, r := range rungs {
-			for s, rate := range p.rates(r) {
-				r.boosts[s] *= math.Pow(lowering(rate, r.Aim), 1+0.5*float64(try))
-			}
-		}
-	}
-	return nil
-}
-
-// lowering returns the factor that brings a rate down to an aim, if there is one.
-func lowering(rate, aim float64) float64 {
-	const least = 0.02
-	if aim == 0 {
-		return 1
-	}
-	return max(min(aim/rate, 1), least)
-}
-
-// rates returns the bits a second of each segment, as it is served.
-func (p *picturePiece) rates(r *rung) (rates []float64) {
-	firsts := p.segments()
-	for s, room := range p.cut.Rooms(p.piece, r.packed.Table) {
-		frames := firsts[s+1] - firsts[s]
-		// A title of a few frames is mostly its key frame, and is fetched before it plays.
-		rates = append(rates, 8*float64(room+int64(r.packed.Format.FragmentBytes(frames)))/max(float64(frames)/p.Video.Rate(), 1))
-	}
-	return rates
+	return strings.Join(append(list, fmt.Sprintf("0,0,b=%.3f", ipRatio*fineness[0])), "/")
 }
