@@ -12,6 +12,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/internal/atomicfile"
+	"github.com/cyclemark/cyclemark/internal/inputs"
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
@@ -87,7 +88,7 @@ func findMasters(args []string) (masters []string, err error) {
 			return nil, atomicfile.Named(arg, err)
 		}
 		before := len(masters)
-		for input, err := range cli.Inputs(arg) {
+		for input, err := range inputs.Files(arg) {
 			if err != nil {
 				return nil, err
 			} else if !input.Optional {

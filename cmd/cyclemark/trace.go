@@ -10,12 +10,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/internal/atomicfile"
+	"github.com/cyclemark/cyclemark/internal/inputs"
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
@@ -62,11 +62,11 @@ func (p *place) traceCommand() *cobra.Command {
 func (f *traceFlags) leaks(ctx context.Context, args []string) ([][]string, error) {
 	var files []string
 	for _, arg := range args {
-		for input, err := range cli.Leaks(ctx, arg, f.together) {
+		for input, err := range inputs.Leaks(ctx, arg, f.together) {
 			if err != nil {
 				return nil, err
 			}
-			if (!input.Optional || isPicture(input.Path)) && !slices.Contains(files, input.Path) {
+			if (!input.Optional || inputs.IsPicture(input.Path)) && !slices.Contains(files, input.Path) {
 				files = append(files, input.Path)
 			}
 		}
@@ -82,10 +82,6 @@ func (f *traceFlags) leaks(ctx context.Context, args []string) ([][]string, erro
 		return [][]string{files}, nil
 	}
 	return slices.Collect(slices.Chunk(files, 1)), nil
-}
-
-func isPicture(path string) bool {
-	return slices.Contains(strings.Fields(".png .jpg .jpeg .webp .avif .heic .gif .bmp .tif .tiff"), strings.ToLower(filepath.Ext(path)))
 }
 
 // replaceable reports whether a path is free, or holds an earlier report.

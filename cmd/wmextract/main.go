@@ -15,6 +15,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/extract"
+	"github.com/cyclemark/cyclemark/internal/inputs"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -112,7 +113,7 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 // readAll reads a file, or those in a folder. It fails only if it is interrupted.
 func (f *flags) readAll(cmd *cobra.Command, key mark.Key, arg string, p *printer) error {
 	near := newNeighbours(cmd.Context(), key, f.options)
-	for input, err := range cli.Leaks(cmd.Context(), arg, f.together) {
+	for input, err := range inputs.Leaks(cmd.Context(), arg, f.together) {
 		var result extract.Result
 		if err == nil {
 			result, err = f.read(cmd, key, input.Path)
@@ -143,7 +144,7 @@ func (f *flags) readTogether(cmd *cobra.Command, key mark.Key, args []string, p 
 	var errs []error
 	for _, arg := range args {
 		before := len(paths) + len(errs)
-		for input, err := range cli.Leaks(cmd.Context(), arg, f.together) {
+		for input, err := range inputs.Leaks(cmd.Context(), arg, f.together) {
 			if err == nil && input.Optional && !f.readsStill(cmd, input.Path) {
 				if err := opens(cmd, input.Path); err != nil {
 					cli.Warn(cmd, "skipped "+err.Error())

@@ -9,10 +9,10 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/internal/download"
 	"github.com/cyclemark/cyclemark/internal/format"
+	"github.com/cyclemark/cyclemark/internal/inputs"
 	"github.com/cyclemark/cyclemark/mark"
 )
 
@@ -32,7 +32,7 @@ func newNeighbours(ctx context.Context, key mark.Key, o extract.Options) *neighb
 // help takes what a segment gave alone. If that is nothing, it gives the marks of the
 // joined segments that cover most of this one. So a segment of another copy, or an
 // unmarked one, does not get its neighbours' payload.
-func (n *neighbours) help(input cli.Input, alone extract.Result, err error) (extract.Result, error) {
+func (n *neighbours) help(input inputs.Input, alone extract.Result, err error) (extract.Result, error) {
 	if alone.Marks = atHalfTheBound(alone.Marks); len(alone.Marks) > 0 {
 		return alone, err
 	}

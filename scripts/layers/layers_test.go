@@ -41,6 +41,7 @@ const layout = `
 	internal/carrier
 	internal/format
 	internal/keystream
+	internal/inputs
 	cpc media mark
 	internal/mailtest internal/s3test
 	internal/atomicfile internal/version internal/timecode internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest internal/testserver`

@@ -13,6 +13,7 @@ import (
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/cmd/wmlab/internal/result"
 	"github.com/cyclemark/cyclemark/internal/atomicfile"
+	"github.com/cyclemark/cyclemark/internal/inputs"
 	"github.com/cyclemark/cyclemark/media"
 )
 
@@ -26,7 +27,7 @@ type input struct {
 // openInputs describes the named files, and those below named folders.
 func (p *Plan) openInputs(ctx context.Context, args []string) error {
 	for _, arg := range args {
-		for in, err := range cli.Inputs(arg) {
+		for in, err := range inputs.Files(arg) {
 			if err != nil {
 				return err
 			}

@@ -1,4 +1,5 @@
-package cli
+// Package inputs finds the files to read in a folder, alike for a command and for an upload.
+package inputs
 
 import (
 	"cmp"
@@ -29,11 +30,16 @@ type Input struct {
 const mediaEndings = ".3gp .aac .ac3 .aif .aiff .asf .avi .caf .eac3 .flac .flv .m2ts .m4a .m4b .m4v .mka .mkv .mov " +
 	".mp2 .mp3 .mp4 .mpeg .mpg .mts .mxf .oga .ogg .ogv .opus .ts .vob .w64 .wav .webm .wma .wmv .y4m"
 
-// Inputs yields the argument, or for a folder the files below it, in natural order.
-// It leaves out hidden entries, and does not follow links to folders.
-func Inputs(arg string) iter.Seq2[Input, error] { return walker{}.inputs(arg) }
+// IsPicture reports whether a file's ending promises a still picture.
+func IsPicture(path string) bool {
+	return slices.Contains(strings.Fields(".png .jpg .jpeg .webp .avif .heic .gif .bmp .tif .tiff"), strings.ToLower(filepath.Ext(path)))
+}
 
-// Leaks is [Inputs], but knows what downloaders leave. In place of the pieces that
+// Files yields the argument, or for a folder the files below it, in natural order.
+// It leaves out hidden entries, and does not follow links to folders.
+func Files(arg string) iter.Seq2[Input, error] { return walker{}.inputs(arg) }
+
+// Leaks is [Files], but knows what downloaders leave. In place of the pieces that
 // [media.Open] joins, it yields their folder. The playlists beside pieces are left out.
 // Transport stream segments stay apart, unless they are to be read together.
 func Leaks(ctx context.Context, arg string, together bool) iter.Seq2[Input, error] {
