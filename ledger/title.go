@@ -56,19 +56,23 @@ func (l *Ledger) TitlesOf(ctx context.Context, s Selection) ([]Title, error) {
 
 // TitleByID fails with [ErrNotFound] for an unknown ID.
 func (l *Ledger) TitleByID(ctx context.Context, id string) (Title, error) {
-	t, found, err := l.store.TitleWithHandle(ctx, id)
-	if !found {
-		return Title{}, cmp.Or(err, fmt.Errorf("the title: %w", ErrNotFound))
+	t, err := l.titleWithID(ctx, id)
+	if err != nil {
+		return Title{}, err
 	}
 	return l.describe(ctx, t.ID)
 }
 
 func (l *Ledger) describe(ctx context.Context, id int64) (Title, error) {
+	return l.describeBy(ctx, id, l.store.Count)
+}
+
+func (l *Ledger) describeBy(ctx context.Context, id int64, counter func(context.Context, store.Cut) (store.Count, error)) (Title, error) {
 	t, err := presentTitle(ctx, l.store.Queries, id)
 	if err != nil {
 		return Title{}, err
 	}
-	count, err := l.store.Count(ctx, t.cut)
+	count, err := counter(ctx, t.cut)
 	places, placesErr := l.store.Places(ctx, t.cut.SHA256)
 	shown := Title{
 		Name: t.Name, SHA256: t.cut.SHA256, Duration: t.cut.Duration, Added: t.Added, Copies: count.Copies, Jobs: count.Jobs, JobsLeft: count.Left,
@@ -196,18 +200,17 @@ func (l *Ledger) Collect(ctx context.Context, collection string, titles ...strin
 		}
 	}
 	return l.update(ctx, func(q store.Queries) error {
-		for _, name := range titles {
-			t, err := titleNamed(ctx, q, name)
-			if t.Collection, t.Position = (store.Collection{}), 0; err == nil && collection == "" {
-				err = q.ChangeTitle(ctx, t)
-			} else if err == nil {
-				err = q.Collect(ctx, &t, collection)
-			}
-			if err != nil {
-				return err
+		moved := make([]store.Title, len(titles))
+		for i := 0; err == nil && i < len(titles); i++ { // all leave first, so that a new order counts from 1
+			moved[i], err = titleNamed(ctx, q, titles[i])
+			if moved[i].Collection, moved[i].Position = (store.Collection{}), 0; err == nil {
+				err = q.ChangeTitle(ctx, moved[i])
 			}
 		}
-		return nil
+		for i := 0; err == nil && collection != "" && i < len(moved); i++ {
+			err = q.Collect(ctx, &moved[i], collection)
+		}
+		return err
 	})
 }
 

@@ -49,6 +49,12 @@ func (l *Ledger) NewScratch() (string, error) {
 	return os.MkdirTemp(area, "")
 }
 
+// ResumableFolder is where a server keeps uploads that come in parts, and may be taken up
+// again. It may not exist yet. Tidying it is the caller's job.
+func (l *Ledger) ResumableFolder() string {
+	return filepath.Join(l.folder.Path(folder.Scratch), "resumable")
+}
+
 func (u Upload) name() (string, error) {
 	name := cmp.Or(u.Name, filepath.Base(u.Path))
 	if !filepath.IsLocal(name) {
@@ -100,7 +106,7 @@ type Arrival struct {
 // master is an [Arrival] until [Ledger.Work] has read it.
 //
 // With replaces, it is to be a new cut of the title of that name. Of the options it uses
-// Title, Collection, Warn, the settings, and Stream, to have it encoded before anyone has a link.
+// Title, Collection, Subtitles, Warn, the settings, and Stream, to have it encoded before anyone has a link.
 func (l *Ledger) UploadMaster(ctx context.Context, master Upload, replaces string, o IssueOptions) (id string, err error) {
 	name, err := master.name()
 	if name = filepath.Base(name); err != nil {
@@ -116,6 +122,9 @@ func (l *Ledger) UploadMaster(ctx context.Context, master Upload, replaces strin
 		if request.Collection, err = issue.CheckName(o.Collection); err != nil {
 			return "", err
 		}
+	}
+	if request.Subtitles, err = loadSubtitles(ctx, o.Subtitles); err != nil {
+		return "", err
 	}
 	var title store.Title
 	if replaces != "" {

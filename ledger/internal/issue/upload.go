@@ -17,8 +17,9 @@ type Request struct {
 	// Replaces is the title of which it is to be a new cut, or zero.
 	Replaces int64 `json:"replaces,omitempty"`
 	// Stream has it encoded at once, before anyone has a link.
-	Stream   bool           `json:"stream,omitempty"`
-	Settings store.Settings `json:"settings"`
+	Stream    bool             `json:"stream,omitempty"`
+	Settings  store.Settings   `json:"settings"`
+	Subtitles []store.Subtitle `json:"subtitles,omitempty"`
 }
 
 // JSON returns the form in which a request is stored.
@@ -42,13 +43,13 @@ func (i Issuer) Grant(ctx context.Context, m *Master, r Request) (Receipt, error
 		return Receipt{}, err
 	}
 	if r.Replaces == 0 {
-		return i.Commit(ctx, Order{Items: []*Item{{Master: m}}, Stream: r.Stream, Settings: r.Settings, Collection: r.Collection})
+		return i.Commit(ctx, Order{Items: []*Item{{Master: m}}, Stream: r.Stream, Settings: r.Settings, Collection: r.Collection, Subtitles: r.Subtitles})
 	}
 	title, err := i.Store.Title(ctx, r.Replaces)
 	if err != nil {
 		return Receipt{}, err
 	}
-	return i.Replace(ctx, Replacement{Title: title, Master: m, Settings: r.Settings})
+	return i.Replace(ctx, Replacement{Title: title, Master: m, Settings: r.Settings, Subtitles: r.Subtitles})
 }
 
 // Check refuses at once what Grant would refuse after the screening.

@@ -15,6 +15,7 @@ func (q Queries) ErasePerson(ctx context.Context, id int64) error {
 	return cmp.Or(
 		q.ChangePerson(ctx, Person{ID: id, KnownBy: fmt.Sprint("erased:", id), Erased: Now()}),
 		q.Unsend(ctx, id), q.ForgetDevices(ctx, id),
+		q.do(ctx, `DELETE FROM cm_drafts`), // any may have them, under any spelling
 		q.do(ctx, `UPDATE cm_copies SET revoked = $2 WHERE person = $1 AND revoked = ''`, id, stamp(Now())),
 		q.doAll(ctx, []string{
 			`DELETE FROM cm_viewings WHERE copy IN ` + theirs,
@@ -72,4 +73,4 @@ func (s *Store) Compact(ctx context.Context) error {
 }
 
 // personalTables may have held a name.
-const personalTables = `cm_people cm_terms cm_mails cm_devices cm_copies cm_viewings cm_files cm_places cm_traces cm_uploads`
+const personalTables = `cm_people cm_terms cm_drafts cm_mails cm_devices cm_copies cm_viewings cm_files cm_places cm_traces cm_uploads`

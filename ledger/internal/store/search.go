@@ -11,6 +11,8 @@ import (
 type Search struct {
 	// Title is zero for all titles.
 	Title int64
+	// Collection, if it is not zero, keeps to the people who have one of its titles.
+	Collection int64
 	// Each of Terms begins a term of the person.
 	Terms       []string
 	Skip, Limit int
@@ -36,10 +38,18 @@ func (q Queries) FindCopies(ctx context.Context, s Search) (page []Copy, total i
 	return slices.DeleteFunc(all, func(c Copy) bool { return s.Title != 0 && c.Title != s.Title }), len(people), exact, err
 }
 
+// collected returns the condition that a person is within the search's Collection.
+func (s Search) collected(person string) string {
+	if s.Collection == 0 {
+		return `true`
+	}
+	return fmt.Sprintf(`EXISTS (SELECT 1 FROM cm_copies c WHERE c.person = %s AND c.title IN (SELECT id FROM cm_titles WHERE collection = %d))`, person, s.Collection)
+}
+
 // findPeople walks the index of the term that the fewest have, and checks the others for each.
 func (q Queries) findPeople(ctx context.Context, s Search) (people []int64, exact bool, err error) {
 	if len(s.Terms) == 0 {
-		people, err = selectAll(ctx, q, itself[int64], `SELECT id FROM cm_people ORDER BY id LIMIT $1`, s.Skip+s.Limit+1)
+		people, err = selectAll(ctx, q, itself[int64], `SELECT id FROM cm_people p WHERE `+s.collected("p.id")+` ORDER BY id LIMIT $1`, s.Skip+s.Limit+1)
 		return people, len(people) <= s.Skip+s.Limit, err
 	}
 	bounds := func(term string) []any { return []any{[]byte(term), append([]byte(term), 0xff)} }
@@ -53,7 +63,7 @@ func (q Queries) findPeople(ctx context.Context, s Search) (people []int64, exac
 			rarest, fewest = i, count
 		}
 	}
-	where, args := `term >= $1 AND term < $2`, bounds(s.Terms[rarest])
+	where, args := `term >= $1 AND term < $2 AND `+s.collected("t.person"), bounds(s.Terms[rarest])
 	for i, term := range s.Terms {
 		if i != rarest {
 			where += fmt.Sprintf(` AND EXISTS (SELECT 1 FROM cm_terms o WHERE o.person = t.person AND o.term >= $%d AND o.term < $%d)`, len(args)+1, len(args)+2)

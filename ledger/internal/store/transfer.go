@@ -14,7 +14,7 @@ import (
 var ErrNotEmpty = errors.New("it already holds records")
 
 // tables lists every table of records, each after those that it refers to.
-const tables = `cm_settings cm_blobs cm_places cm_people cm_terms cm_collections cm_titles cm_cuts cm_fingerprints cm_subtitles
+const tables = `cm_settings cm_blobs cm_places cm_people cm_terms cm_collections cm_titles cm_cuts cm_fingerprints cm_posters cm_drafts cm_subtitles
 	cm_messages cm_mails cm_devices cm_copies cm_viewings cm_inherited cm_files cm_streams cm_payloads cm_renditions cm_pieces cm_piece_files cm_traces cm_uploads cm_logins`
 
 // HasRecords reports whether anything would be lost with this database.

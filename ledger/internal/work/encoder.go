@@ -83,6 +83,7 @@ func (e Encoder) BuildIndex(ctx context.Context, run *Run) (made string, err err
 		}
 		return "", failed(err)
 	}
+	_, _ = trace.Tracer(e).Poster(ctx, cut) // while the master is at hand; a title does without one
 	return "", persist(ctx, patience, func(ctx context.Context) error {
 		if stored, err := e.Store.Fingerprint(ctx, cut.ID); err != nil || stored != nil {
 			return err

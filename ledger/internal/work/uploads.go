@@ -96,10 +96,11 @@ func (r Reader) TraceLeak(ctx context.Context, run *Run) (made string, err error
 	}
 	defer release()
 	leak := trace.Leak{Title: t.Title, Progress: func(done, total float64) { run.Progress(done / max(total, done, 1)) }}
-	for _, u := range uploads {
-		leak.Files = append(leak.Files, filepath.Join(folder, filepath.FromSlash(u.Name)))
+	var result trace.Result
+	var readErr error
+	if leak.Files, readErr = piecesOfLeak(ctx, folder, uploads); readErr == nil {
+		result, readErr = r.Tracer.Trace(ctx, leak)
 	}
-	result, readErr := r.Tracer.Trace(ctx, leak)
 	if readErr != nil && r.Store.Ping(ctx) != nil {
 		return "", readErr
 	}

@@ -76,6 +76,12 @@ CREATE TABLE cm_fingerprints (
     data BYTEA NOT NULL
 );
 
+-- A small picture of a cut for the owner's pages, as JPEG. It is empty for a master that has none.
+CREATE TABLE cm_posters (
+    cut  BIGINT PRIMARY KEY REFERENCES cm_cuts,
+    jpeg BYTEA
+);
+
 CREATE TABLE cm_subtitles (
     cut      BIGINT NOT NULL REFERENCES cm_cuts,
     language TEXT NOT NULL,
@@ -137,6 +143,15 @@ CREATE TABLE cm_copies (
     UNIQUE (title, number)
 );
 CREATE INDEX cm_copies_by_mail ON cm_copies (mail) WHERE mail IS NOT NULL;
+CREATE INDEX cm_copies_opened ON cm_copies (title) WHERE first_opened > '';
+CREATE INDEX cm_copies_revoked ON cm_copies (title) WHERE revoked > '';
+
+-- A list that was read, and that its owner is looking over before anyone gets a link.
+CREATE TABLE cm_drafts (
+    id      TEXT PRIMARY KEY,
+    content TEXT NOT NULL, -- JSON
+    added   TEXT NOT NULL
+);
 
 -- What one device fetched of a cut on one day.
 CREATE TABLE cm_viewings (
