@@ -39,7 +39,14 @@ type Trace struct {
 	// master. They are no evidence against anyone.
 	Inherited []Inherited
 
-	report func(context.Context, io.Writer) error
+	// Where nobody is named and no mark was inherited, Cause says why: "no_title", "other_title",
+	// "master", "not_issued", "no_mark" or "faint". Resembles is the title that it is about, and
+	// Finding and Advice say it in sentences.
+	Cause, Resembles, Finding, Advice string
+
+	ledger   *Ledger
+	result   trace.Result
+	exhibits func(context.Context) (report.Exhibits, error)
 }
 
 // Recipient is someone whose copy is in a leak.
@@ -93,12 +100,8 @@ func (l *Ledger) Trace(ctx context.Context, files []string, o TraceOptions) (Tra
 	}
 	result, err := l.tracer().Trace(ctx, leak)
 	t, presentErr := l.presentTrace(ctx, result)
-	t.report = func(ctx context.Context, w io.Writer) error {
-		exhibits, err := report.Gather(ctx, l.tracer(), files, result, report.Repeat{Ledger: l.Folder(), Title: o.Title, Show: absolute})
-		if err != nil {
-			return err
-		}
-		return report.Write(ctx, w, l.store.Queries, l.key, result, exhibits)
+	t.exhibits = func(ctx context.Context) (report.Exhibits, error) {
+		return report.Gather(ctx, l.tracer(), files, result, report.Repeat{Ledger: l.Folder(), Title: o.Title, Show: absolute})
 	}
 	return t, errors.Join(err, presentErr)
 }
@@ -109,7 +112,11 @@ func absolute(path string) string {
 }
 
 func (l *Ledger) presentTrace(ctx context.Context, result trace.Result) (Trace, error) {
-	t := Trace{More: result.More, Warnings: result.Warnings}
+	t := Trace{More: result.More, Warnings: result.Warnings, Cause: string(result.Cause), ledger: l, result: result}
+	var err error
+	if t.Resembles, t.Finding, t.Advice, err = result.Explain(ctx, l.store.Queries); err != nil {
+		return t, err
+	}
 	presentCopy := func(id string, counts func(store.File) bool) (Copy, error) {
 		record, _, err := l.store.Copy(ctx, id)
 		if err != nil {
@@ -153,8 +160,12 @@ func (l *Ledger) moveMaster(ctx context.Context, path string) error {
 // WriteReport writes one self-contained HTML page, for a reader who knows nothing of
 // watermarks. The ledger must still be open and, unless it was uploaded, the leak still be there.
 func (t Trace) WriteReport(ctx context.Context, w io.Writer) error {
-	if t.report == nil {
+	if t.exhibits == nil {
 		return errors.New("nothing was traced")
 	}
-	return t.report(ctx, w)
+	exhibits, err := t.exhibits(ctx)
+	if err != nil {
+		return err
+	}
+	return report.Write(ctx, w, t.ledger.store.Queries, t.ledger.key, t.result, exhibits)
 }

@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
@@ -133,16 +132,12 @@ func (l *Ledger) presentKept(ctx context.Context, t store.Trace) (k KeptTrace, e
 		return k, err
 	}
 	k.Trace, err = l.presentTrace(ctx, result)
-	k.report = func(ctx context.Context, w io.Writer) error {
+	k.exhibits = func(ctx context.Context) (report.Exhibits, error) {
 		text, err := l.store.Exhibits(ctx, t.ID)
 		if len(text) == 0 {
-			return cmp.Or(err, fmt.Errorf("the trace's report: %w", ErrNotFound))
+			return report.Exhibits{}, cmp.Or(err, fmt.Errorf("the trace's report: %w", ErrNotFound))
 		}
-		exhibits, err := report.ParseExhibits(text)
-		if err != nil {
-			return err
-		}
-		return report.Write(ctx, w, l.store.Queries, l.key, result, exhibits)
+		return report.ParseExhibits(text)
 	}
 	return k, err
 }

@@ -48,7 +48,7 @@ func newCommand() *cobra.Command {
 	root.PersistentFlags().Func("ledger", "the ledger's `FOLDER` (default: $CYCLEMARK_LEDGER, or in your data folder)", nonEmpty(&p.flag))
 	root.AddCommand(p.issueCommand(), p.traceCommand(), p.listCommand(), p.serveCommand(), p.sendCommand(),
 		p.editCommand(), p.revokeCommand(), p.eraseCommand(), p.replaceCommand(), p.renameCommand(), p.archiveCommand(),
-		p.backupCommand(), p.restoreCommand(), p.initCommand(), p.workerCommand())
+		p.backupCommand(), p.restoreCommand(), p.headCommand(), verifyCommand(), p.initCommand(), p.workerCommand())
 	for _, cmd := range root.Commands() {
 		check := cmd.Args
 		cmd.Args = func(cmd *cobra.Command, args []string) error { return cli.Usage(cmd, check(cmd, args)) }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"archive/zip"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -25,7 +27,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("CYCLEMARK_LEDGER", filepath.Join(env.WorkDir, "ledger"))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "holds": holds, "await": await, "field": field},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "holds": holds, "await": await, "field": field, "unzip": unzip},
 	})
 }
 
@@ -78,4 +80,11 @@ func field(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("there is no such field")
 	}
 	ts.Setenv(args[0], value)
+}
+
+// unzip ARCHIVE FOLDER unpacks one.
+func unzip(ts *testscript.TestScript, _ bool, args []string) {
+	archive, err := zip.OpenReader(ts.MkAbs(args[0]))
+	ts.Check(err)
+	ts.Check(errors.Join(os.CopyFS(ts.MkAbs(args[1]), archive), archive.Close()))
 }

@@ -29,7 +29,7 @@ evidence adds up.`
 
 type traceFlags struct {
 	ledger.TraceOptions
-	report                string
+	report, evidence      string
 	together, quiet, json bool
 
 	failed, unnamed int
@@ -48,7 +48,8 @@ func (p *place) traceCommand() *cobra.Command {
 		},
 	}
 	set := cmd.Flags()
-	set.Func("report", "write the evidence to `FILE`, as one HTML page", nonEmpty(&f.report))
+	set.Func("report", "write a report to `FILE`, as one HTML page", nonEmpty(&f.report))
+	set.Func("evidence", "write a signed archive to `FILE`, which cyclemark verify checks", nonEmpty(&f.evidence))
 	set.BoolVar(&f.together, "together", false, "the files are pieces of one leak")
 	set.Func("title", "read against the title `NAME`, in place of finding it", nonEmpty(&f.Title))
 	set.Func("master", "the `FILE` to which a master has moved; it is remembered", nonEmpty(&f.Master))
@@ -74,14 +75,21 @@ func (f *traceFlags) leaks(ctx context.Context, args []string) ([][]string, erro
 	switch {
 	case len(files) == 0:
 		return nil, fmt.Errorf("%s: it holds no video, sound or picture", args[0])
-	case f.report != "" && len(files) > 1 && !f.together:
+	case f.report+f.evidence != "" && len(files) > 1 && !f.together:
 		return nil, errors.New("a report is of one leak; give one file, or pass --together")
 	case f.report != "" && !replaceable(f.report):
 		return nil, fmt.Errorf("%s: it exists and is no report, or its folder does not; choose another name", f.report)
+	case f.evidence != "" && (!replaceable(f.evidence) || exists(f.evidence)):
+		return nil, fmt.Errorf("%s: it exists, or its folder does not; choose another name", f.evidence)
 	case f.together:
 		return [][]string{files}, nil
 	}
 	return slices.Collect(slices.Chunk(files, 1)), nil
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }
 
 // replaceable reports whether a path is free, or holds an earlier report.
@@ -114,6 +122,13 @@ func (f *traceFlags) run(cmd *cobra.Command, l *ledger.Ledger, leaks [][]string)
 		if f.Master = ""; f.report != "" && (err == nil || len(trace.Recipients) > 0) {
 			if err := f.writeReport(cmd, trace); err != nil {
 				return err
+			}
+		}
+		if f.evidence != "" && len(trace.Recipients) > 0 {
+			if err := atomicfile.Write(f.evidence, 0o600, false, func(w io.Writer) error { return trace.WriteEvidence(cmd.Context(), w) }); err != nil {
+				return err
+			} else if !f.json && !f.quiet {
+				fmt.Fprintf(cmd.OutOrStdout(), "The evidence is in %s\n", cli.Printable(f.evidence))
 			}
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/listing"
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
+	"github.com/cyclemark/cyclemark/internal/odds"
 	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/ledger"
 )
@@ -34,10 +35,11 @@ func (f *traceFlags) print(cmd *cobra.Command, files []string, t ledger.Trace, e
 		for _, r := range t.Recipients {
 			printRecipient(w, r)
 		}
-	case t.More > 0:
-		fmt.Fprintf(w, "%s: nobody can be named yet; it is from a stream, and about %.0f s more should tell its viewer\n", name, t.More)
 	case err == nil:
 		fmt.Fprintf(w, "%s: nobody can be named\n", name)
+		if t.Finding != "" {
+			fmt.Fprintf(w, "  %s\n  %s\n", cli.Printable(t.Finding), t.Advice)
+		}
 	}
 	for _, in := range t.Inherited {
 		if !f.json {
@@ -48,8 +50,10 @@ func (f *traceFlags) print(cmd *cobra.Command, files []string, t ledger.Trace, e
 		f.failed++
 		cli.Report(cmd, err)
 	} else if len(t.Recipients) == 0 {
-		if f.unnamed++; f.unnamed == 1 && len(t.Inherited) == 0 && !f.quiet && !f.json {
-			cli.Advise(cmd, "evidence grows with a leak's length and quality, and --together adds up several pieces; --title NAME makes sure of the title")
+		f.unnamed++
+		flag := map[string]string{"no_title": "--title NAME chooses a title", "faint": "--together reads several files as pieces of one leak"}[t.Cause]
+		if flag != "" && !f.quiet && !f.json {
+			cli.Advise(cmd, flag)
 		}
 	}
 }
@@ -77,5 +81,5 @@ func printRecipient(w io.Writer, r ledger.Recipient) {
 	if more := len(r.Marks) - mostMarks; more > 0 {
 		line("", "and %d more, which --json lists", more)
 	}
-	line("false alarm", "at most 1 in 10^%.0f", math.Floor(-math.Log10(r.FalseAlarm)+1e-9))
+	line("false alarm", "at most %s", odds.Words(math.Log(r.FalseAlarm)))
 }

@@ -29,7 +29,7 @@ const layout = `
 	ledger/internal/issue ledger/internal/watch ledger/internal/report
 	ledger/internal/trace
 	ledger/internal/stream ledger/internal/layer ledger/internal/storetest
-	ledger/internal/index ledger/internal/people ledger/internal/mail
+	ledger/internal/evidence ledger/internal/index ledger/internal/people ledger/internal/mail
 	ledger/internal/store
 	ledger/internal/blob
 	embed
@@ -44,7 +44,7 @@ const layout = `
 	internal/inputs
 	cpc media mark
 	internal/mailtest internal/s3test
-	internal/atomicfile internal/version internal/timecode internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest internal/testserver`
+	internal/atomicfile internal/version internal/timecode internal/odds internal/dsp internal/ffmpeg internal/download internal/crash internal/table internal/pgtest internal/testserver`
 
 // place returns the longest name in the layout that holds a package, and its line; or "". The
 // ledger's own packages must each be named.

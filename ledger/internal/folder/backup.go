@@ -39,6 +39,29 @@ func (f Folder) Backup(ctx context.Context, records *store.Store, to string) err
 	})
 }
 
+// WriteForTracing writes a SQLite ledger with all that tracing needs of some titles, and nothing of any person.
+func (f Folder) WriteForTracing(ctx context.Context, w io.Writer, records *store.Store, titles []int64) error {
+	work, err := os.MkdirTemp("", "cyclemark-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(work) //nolint:errcheck // scratch files
+	to, err := f.openStore(ctx, filepath.Join(work, sqliteName), true)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(records.CopyForTracing(ctx, to, titles), to.Close()); err != nil {
+		return err
+	}
+	file, err := os.Open(filepath.Join(work, sqliteName))
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // it was only read
+	_, err = io.Copy(w, file)
+	return err
+}
+
 func addFile(archive *tar.Writer, path string) error {
 	file, err := os.Open(path)
 	if err != nil {

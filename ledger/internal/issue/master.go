@@ -182,15 +182,15 @@ func (m *Master) record(ctx context.Context, q store.Queries, r *Receipt) (title
 func Handle(sha256 string) string { return sha256[:16] }
 
 func (m *Master) addCut(ctx context.Context, q store.Queries, title int64, r *Receipt) (store.Cut, error) {
-	cut := store.Cut{Title: title, SHA256: m.Blob.SHA256, Size: m.Blob.Size, FileName: m.fileName, Duration: m.Duration}
+	cut := store.Cut{Title: title, SHA256: m.Blob.SHA256, Size: m.Blob.Size, FileName: m.fileName, Duration: m.Duration, Screened: true}
 	if err := cmp.Or(q.AddBlob(ctx, m.Blob), q.AddCut(ctx, &cut)); err != nil {
 		return cut, err
 	}
-	for _, id := range m.screening.Faint {
+	for _, id := range m.screening.Copies {
 		r.warn("%s may have been made from the copy %s, whose mark it seems to carry faintly; a leak of it will not name that copy", m.Path, id)
 	}
 	r.Jobs = append(r.Jobs, store.Job{Task: store.BuildIndex, ID: cut.ID})
-	return cut, q.SetScreened(ctx, cut.ID, m.screening.Level, m.screening.Faint)
+	return cut, q.AddInheritance(ctx, cut.ID, m.screening.Inheritance)
 }
 
 // withMaster calls use with a file that holds an item's master.

@@ -88,6 +88,19 @@ func (e *Exhibits) Reword(change func(string) string) {
 	}
 }
 
+// Anonymous takes the owner's folders out, for a report that goes to others.
+func (e *Exhibits) Anonymous() {
+	if at := slices.Index(e.Command, "--ledger"); at >= 0 {
+		e.Command = slices.Delete(e.Command, at, at+2)
+	}
+	e.Reword(func(text string) string {
+		if filepath.IsAbs(text) {
+			return filepath.Base(text)
+		}
+		return text
+	})
+}
+
 // JSON returns the form in which exhibits are stored.
 func (e Exhibits) JSON() []byte {
 	text, _ := json.Marshal(e) // every number in it is finite

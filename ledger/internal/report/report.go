@@ -20,6 +20,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/cyclemark/cyclemark/extract"
+	"github.com/cyclemark/cyclemark/internal/odds"
 	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/internal/version"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
@@ -36,12 +37,13 @@ const mostMarks = 12
 type page struct {
 	Exhibits
 	trace.Result
-	Written    time.Time
-	Version    string
-	Key        mark.Key
-	Recipients []recipient
-	Withheld   []withheld
-	Titles     map[int64]string // by cut
+	Finding, Advice string
+	Written         time.Time
+	Version         string
+	Key             mark.Key
+	Recipients      []recipient
+	Withheld        []withheld
+	Titles          map[int64]string // by cut
 }
 
 type recipient struct {
@@ -49,7 +51,6 @@ type recipient struct {
 	Record    store.Copy
 	Person    string
 	Duration  float64 // of the cut
-	Odds      int     // the false alarm is at most one in ten to this power
 	Shown     []extract.Mark
 	Omitted   int
 	Identical bool // the leak is the very file that was issued
@@ -70,6 +71,10 @@ func Write(ctx context.Context, w io.Writer, q store.Queries, key mark.Key, resu
 	}
 	p := page{Exhibits: e, Result: result, Written: time.Now(), Version: version.String(), Key: key, Titles: map[int64]string{}}
 	p.Hashes = slices.Clone(e.Hashes)
+	var err error
+	if _, p.Finding, p.Advice, err = result.Explain(ctx, q); err != nil {
+		return err
+	}
 	for _, plot := range e.Plots {
 		if _, err := p.addCut(ctx, q, plot.Cut); err != nil {
 			return err
@@ -89,7 +94,7 @@ func Write(ctx context.Context, w io.Writer, q store.Queries, key mark.Key, resu
 		p.Withheld = append(p.Withheld, withheld{in, c.Person.String()})
 	}
 	layout, err := template.New("").Funcs(template.FuncMap{
-		"clock": timecode.Format, "base": filepath.Base, "stream": streamName, "sourceEnd": sourceEnd, "when": when, "quoted": quoted,
+		"clock": timecode.Format, "base": filepath.Base, "stream": streamName, "sourceEnd": sourceEnd, "when": when, "quoted": quoted, "odds": odds.Words,
 		"size": func(bytes int64) string { return humanize.Bytes(uint64(bytes)) },
 		"next": func(i int) int { return i + 1 },
 		"who":  func(number int) string { return p.Recipients[number-1].Person },
@@ -120,7 +125,6 @@ func (p *page) addRecipient(ctx context.Context, q store.Queries, n trace.Named)
 	viewings, viewingsErr := q.Viewings(ctx, n.Copy)
 	r := recipient{
 		Named: n, Record: c, Person: c.Person.String(), Duration: cut.Duration, Pictures: p.Pictures[n.Copy],
-		Odds:  int(min(math.Floor(-n.LogFalseAlarm/math.Ln10), 300)),
 		Shown: n.Marks[:min(len(n.Marks), mostMarks)], Omitted: max(len(n.Marks)-mostMarks, 0), Fetched: fetched(n, viewings),
 	}
 	for _, f := range files {

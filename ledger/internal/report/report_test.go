@@ -36,7 +36,7 @@ func TestAStoredReportFollowsTheRecords(t *testing.T) {
 		}
 		return page.String()
 	}
-	page := write("&lt;i&gt;ana", "10<sup>43</sup>", "byte for byte", "0:05.00 to 0:07.00", "no evidence against them", `trace &#39;it&#39;\&#39;&#39;s.mp3&#39;`, "No fetching")
+	page := write("&lt;i&gt;ana", "1 in 10^43 (a 1 with 43 zeros)", "byte for byte", "0:05.00 to 0:07.00", "no evidence against them", `trace &#39;it&#39;\&#39;&#39;s.mp3&#39;`, "No fetching")
 	if strings.Contains(page, "<i>") || strings.Count(page, "data:image/jpeg") != 2 {
 		t.Errorf("the report is:\n%.3000s", page)
 	}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"time"
 )
@@ -14,18 +15,9 @@ type Cut struct {
 	Size             int64
 	Duration         float64 // seconds
 	Added            time.Time
-	Screened         Screening
+	// Screened says that its master was read for marks before it was let in.
+	Screened bool
 }
-
-// Screening says how well a master was searched for the marks of earlier cuts.
-type Screening int64
-
-// The levels.
-const (
-	Unscreened Screening = iota
-	ScreenedBlind
-	ScreenedWithMasters
-)
 
 func (q Queries) cuts(ctx context.Context, where string, args ...any) ([]Cut, error) {
 	return selectAll(ctx, q, func(c *Cut) []any {
@@ -63,7 +55,7 @@ func (q Queries) AddCut(ctx context.Context, c *Cut) (err error) {
 		return err
 	}
 	c.Added = Now()
-	if err := q.insert(ctx, `cm_cuts`, []any{c.ID, c.Title, 0, c.SHA256, c.FileName, c.Duration, stamp(c.Added), int64(c.Screened)}); err != nil {
+	if err := q.insert(ctx, `cm_cuts`, []any{c.ID, c.Title, 0, c.SHA256, c.FileName, c.Duration, stamp(c.Added), c.Screened}); err != nil {
 		return err
 	}
 	return q.MakeCurrent(ctx, c)
@@ -77,19 +69,31 @@ func (q Queries) MakeCurrent(ctx context.Context, c *Cut) (err error) {
 	return q.do(ctx, `UPDATE cm_cuts SET number = $1 WHERE id = $2`, c.Number, c.ID)
 }
 
-// Inherited returns the copies whose marks were found in a cut's master.
-func (q Queries) Inherited(ctx context.Context, cut int64) ([]string, error) {
-	return selectAll(ctx, q, itself[string], `SELECT copy FROM cm_inherited WHERE cut = $1`, cut)
+// Inheritance is what is known of the marks in a cut's master.
+type Inheritance struct {
+	// Copies are those whose marks were found in it.
+	Copies []string
+	// Compared are the earlier cuts against whose IDs and masters it was read.
+	Compared []int64
 }
 
-// SetScreened records a screening, and adds the copies that it found to any that were known.
-func (q Queries) SetScreened(ctx context.Context, cut int64, level Screening, copies []string) error {
-	for _, id := range copies {
-		if err := q.do(ctx, `INSERT INTO cm_inherited VALUES ($1, $2) ON CONFLICT DO NOTHING`, cut, id); err != nil {
-			return err
-		}
+// Inheritance returns a cut's.
+func (q Queries) Inheritance(ctx context.Context, cut int64) (in Inheritance, err error) {
+	if in.Copies, err = selectAll(ctx, q, itself[string], `SELECT copy FROM cm_inherited WHERE cut = $1`, cut); err == nil {
+		in.Compared, err = selectAll(ctx, q, itself[int64], `SELECT earlier FROM cm_compared WHERE cut = $1`, cut)
 	}
-	return q.do(ctx, `UPDATE cm_cuts SET screened = $1 WHERE id = $2 AND screened < $1`, int64(level), cut)
+	return in, err
+}
+
+// AddInheritance adds to what is known of a cut.
+func (q Queries) AddInheritance(ctx context.Context, cut int64, in Inheritance) (err error) {
+	for _, id := range in.Copies {
+		err = cmp.Or(err, q.do(ctx, `INSERT INTO cm_inherited VALUES ($1, $2) ON CONFLICT DO NOTHING`, cut, id))
+	}
+	for _, earlier := range in.Compared {
+		err = cmp.Or(err, q.do(ctx, `INSERT INTO cm_compared VALUES ($1, $2) ON CONFLICT DO NOTHING`, cut, earlier))
+	}
+	return err
 }
 
 // Fingerprint returns nil if the cut has none.

@@ -18,6 +18,7 @@ func (q Queries) ErasePerson(ctx context.Context, id int64) error {
 		q.do(ctx, `DELETE FROM cm_drafts`), // any may have them, under any spelling
 		q.do(ctx, `UPDATE cm_copies SET revoked = $2 WHERE person = $1 AND revoked = ''`, id, stamp(Now())),
 		q.doAll(ctx, []string{
+			`UPDATE cm_chain SET name = '', email = '', session = '', salt = '' WHERE copy IN ` + theirs,
 			`DELETE FROM cm_viewings WHERE copy IN ` + theirs,
 			`UPDATE cm_files SET state = 'deleted', folder = '', name = '', error = '', warnings = '' WHERE copy IN ` + theirs,
 			`UPDATE cm_copies SET first_opened = '', last_opened = '', watched = 0, session = CASE WHEN session = '' THEN '' ELSE id END WHERE person = $1`,
@@ -73,4 +74,4 @@ func (s *Store) Compact(ctx context.Context) error {
 }
 
 // personalTables may have held a name.
-const personalTables = `cm_people cm_terms cm_drafts cm_mails cm_devices cm_copies cm_viewings cm_files cm_places cm_traces cm_uploads`
+const personalTables = `cm_people cm_chain cm_terms cm_drafts cm_mails cm_devices cm_copies cm_viewings cm_files cm_places cm_traces cm_uploads`

@@ -123,7 +123,7 @@ func (f *fixture) fill() {
 			f.must(q.AddPeople(ctx, []*Person{&c.Person}))
 			f.copies, f.files = append(f.copies, c), append(f.files, &File{Cut: f.cut.ID, Copy: id, Folder: filepath.FromSlash(latin1), Name: "quintessa" + fmt.Sprint(i), Settings: Settings{CRF: new(0.0)}})
 		}
-		f.must(errors.Join(q.AddCopies(ctx, f.title.ID, f.copies), q.AddFiles(ctx, f.files), q.SetScreened(ctx, f.cut.ID, Unscreened, []string{f.copies[2].ID})))
+		f.must(errors.Join(q.AddCopies(ctx, f.title.ID, f.copies), q.AddFiles(ctx, f.files), q.AddInheritance(ctx, f.cut.ID, Inheritance{[]string{f.copies[2].ID}, []int64{f.cut.ID}})))
 		f.stream = got(q.AddStream(ctx, NewStream{Stream{Cut: f.cut.ID, Version: 2, Plan: "{}"}, []string{"0a"}, []Rendition{{Name: "v"}}, 2}))(f)
 		piece := got(q.Pieces(ctx, f.stream))(f)[0]
 		got(q.FinishPiece(ctx, piece, []byte{1}, map[string]string{"v": "bb"}))(f)

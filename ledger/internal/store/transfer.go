@@ -15,7 +15,7 @@ var ErrNotEmpty = errors.New("it already holds records")
 
 // tables lists every table of records, each after those that it refers to.
 const tables = `cm_settings cm_blobs cm_places cm_people cm_terms cm_collections cm_titles cm_cuts cm_fingerprints cm_posters cm_drafts cm_subtitles
-	cm_messages cm_mails cm_devices cm_copies cm_viewings cm_inherited cm_files cm_streams cm_payloads cm_renditions cm_pieces cm_piece_files cm_traces cm_uploads cm_logins`
+	cm_messages cm_mails cm_devices cm_copies cm_chain cm_viewings cm_compared cm_inherited cm_files cm_streams cm_payloads cm_renditions cm_pieces cm_piece_files cm_traces cm_uploads cm_logins`
 
 // HasRecords reports whether anything would be lost with this database.
 func (q Queries) HasRecords(ctx context.Context) (bool, error) {
@@ -26,6 +26,18 @@ func (q Queries) HasRecords(ctx context.Context) (bool, error) {
 // Either may be of either kind. The queue stays behind: workers fill it again from the
 // records that wait.
 func (s *Store) CopyTo(ctx context.Context, to *Store) error {
+	return s.copyInto(ctx, to, func(add func(table, query string) error) error {
+		for table := range strings.FieldsSeq(tables) {
+			if err := add(table, `SELECT * FROM `+table); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// copyInto lets fill add the rows of queries to the tables of a store that has no records.
+func (s *Store) copyInto(ctx context.Context, to *Store, fill func(add func(table, query string) error) error) error {
 	options := sql.TxOptions{ReadOnly: true} // every transaction of SQLite sees a snapshot
 	if s.Postgres {
 		options.Isolation = sql.LevelRepeatableRead
@@ -51,17 +63,15 @@ func (s *Store) CopyTo(ctx context.Context, to *Store) error {
 				return err
 			}
 		}
-		for table := range strings.FieldsSeq(tables) {
-			if err := copyTable(ctx, snapshot, q, table); err != nil {
-				return err
-			}
+		if err := fill(func(table, query string) error { return copyRows(ctx, snapshot, q, table, query) }); err != nil {
+			return err
 		}
 		return cmp.Or(q.do(ctx, `UPDATE ledger SET revision = revision + $1`, revision), q.BindKey(ctx, check))
 	})
 }
 
-func copyTable(ctx context.Context, from *sql.Tx, to Queries, table string) error {
-	rows, err := from.QueryContext(ctx, `SELECT * FROM `+table)
+func copyRows(ctx context.Context, from *sql.Tx, to Queries, table, query string) error {
+	rows, err := from.QueryContext(ctx, query)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/cyclemark/cyclemark/ledger/internal/index"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
@@ -41,13 +42,19 @@ func (t *tracing) choose(ctx context.Context) (choices []choice, err error) {
 			t.stills = append(t.stills, path)
 		}
 	}
-	t.seconds = duration(ctx, t.clips())
+	t.Seconds = duration(ctx, t.clips())
 	allowed := slices.DeleteFunc(slices.Clone(t.cuts), func(c store.Cut) bool { return t.Title != 0 && c.Title != t.Title })
-	if only := allowed[0]; len(allowed) == 1 && t.screening == store.Unscreened && t.seconds <= longLeak && only.Duration <= t.searchedWhole() {
+	if only := allowed[0]; len(allowed) == 1 && t.purpose == accusing && t.Seconds <= longLeak && only.Duration <= t.searchedWhole() {
 		return []choice{{cut: only, likely: true}}, nil
 	}
 	if err := t.rank(ctx); err != nil {
 		return nil, err
+	}
+	if t.purpose == comparing {
+		for _, cut := range allowed {
+			choices = append(choices, t.choiceOf(cut.ID))
+		}
+		return choices, nil
 	}
 	slices.Reverse(allowed) // among those that it does not resemble, the latest is the best guess
 	slices.SortStableFunc(allowed, func(a, b store.Cut) int { return cmp.Compare(t.match(b.ID).Score, t.match(a.ID).Score) })
@@ -57,7 +64,7 @@ func (t *tracing) choose(ctx context.Context) (choices []choice, err error) {
 			choices = append(choices, choice{cut, true, m.Times})
 		}
 	}
-	if len(choices) > 0 || t.screening != store.Unscreened {
+	if len(choices) > 0 || t.purpose != accusing {
 		return choices, nil
 	}
 	for _, cut := range allowed[:min(len(allowed), mostGuesses)] {
@@ -78,8 +85,14 @@ func (t *tracing) rank(ctx context.Context) error {
 	for _, path := range t.clips() {
 		_ = query.Add(ctx, path)
 	}
+	var mu sync.Mutex
 	found, err := query.Rank(ctx, len(t.cuts), func(i int) *index.Index {
-		x, _ := t.Index(ctx, t.cuts[i]) // without one, the cut can still be found by its mark
+		x, err := t.Index(ctx, t.cuts[i])
+		if err != nil { // the cut can still be found by its mark
+			mu.Lock()
+			defer mu.Unlock()
+			t.unindexed = append(t.unindexed, t.cuts[i].ID)
+		}
 		return x
 	})
 	t.matches = make([]index.Match, len(t.cuts))

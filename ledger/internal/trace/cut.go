@@ -10,7 +10,6 @@ import (
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/ledger/internal/blob"
 	"github.com/cyclemark/cyclemark/ledger/internal/layer"
-	"github.com/cyclemark/cyclemark/ledger/internal/store"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
 )
@@ -34,7 +33,7 @@ func (t *tracing) readCut(ctx context.Context, c choice, share float64) error {
 	if err := r.listPayloads(ctx); err != nil {
 		return err
 	}
-	if t.screening == store.ScreenedBlind || t.screening != store.Unscreened && len(r.options.Candidates) == 0 {
+	if t.purpose == admitting && t.Seconds > longLeak || t.purpose != accusing && len(r.options.Candidates) == 0 {
 		return r.run(ctx, share)
 	}
 	master, err := t.Master(ctx, c.cut, blob.Sampled)
@@ -43,7 +42,7 @@ func (t *tracing) readCut(ctx context.Context, c choice, share float64) error {
 		return r.run(ctx, share)
 	}
 	defer master.Release()
-	if t.seconds > longLeak && len(t.stills) == 0 && t.screening == store.Unscreened {
+	if t.Seconds > longLeak && len(t.stills) == 0 && t.purpose == accusing {
 		share /= 2
 		named, tests := len(t.Named), len(t.Tests)
 		if err := r.run(ctx, share); err != nil || len(t.Named) > named || !c.likely && len(t.pending) > 0 {
@@ -51,17 +50,17 @@ func (t *tracing) readCut(ctx context.Context, c choice, share float64) error {
 		}
 		// With All, each part of a leak that is of another film would cost a search of the whole master.
 		t.Tests, r.options.All = t.Tests[:tests], c.likely || t.More > 0
-	} else if t.seconds > ripLeak && len(r.streams) > 0 && len(t.stills) == 0 && t.screening == store.Unscreened {
+	} else if t.Seconds > ripLeak && len(r.streams) > 0 && len(t.stills) == 0 && t.purpose == accusing {
 		named, tests := slices.Clone(t.Named), len(t.Tests)
 		if err := r.run(ctx, ripShare*share); err != nil || r.plainRip(t.Named[len(named):]) {
 			return err
 		}
 		t.Named, t.Tests, t.More, share = named, t.Tests[:tests], 0, (1-ripShare)*share
 	}
-	r.options.Reference = master.Path
+	r.options.Reference, t.compared = master.Path, append(t.compared, c.cut.ID)
 	err = r.run(ctx, share)
-	for i, warning := range t.Warnings {
-		t.Warnings[i] = master.Plain(warning)
+	for i, remark := range t.remarksOn[c.cut.ID] { // a report is read by people who should not see the owner's folders
+		t.remarksOn[c.cut.ID][i] = strings.ReplaceAll(remark, master.Path, c.cut.FileName)
 	}
 	return err
 }
@@ -95,26 +94,21 @@ func (r *reading) run(ctx context.Context, share float64) error {
 		kind, _, _ := strings.Cut(name, ":")
 		r.kinds = append(r.kinds, media.Kind(kind))
 	}
-	held, shown, ours := map[string][]extract.Mark{}, make([][]extract.Mark, len(r.streams)), false
+	held, shown := map[string][]extract.Mark{}, make([][]extract.Mark, len(r.streams))
 	for _, m := range result.Marks {
 		m = r.place(m)
 		switch at := slices.IndexFunc(r.streams, func(s *watched) bool { return slices.Contains(s.payloads, m.Payload) }); {
 		case at >= 0:
-			shown[at], ours = append(shown[at], m), true
+			shown[at] = append(shown[at], m)
 		case slices.Contains(r.options.Candidates, m.Payload):
-			held[m.Payload.String()], ours = append(held[m.Payload.String()], m), true
+			held[m.Payload.String()] = append(held[m.Payload.String()], m)
 		default:
 			if err := r.follow(ctx, m.Payload); err != nil {
 				return err
 			}
 		}
 	}
-	// What did not match one cut says nothing, if the leak is of another.
-	if ours || len(r.Named) == 0 && len(r.pending) == 0 && (r.likely || len(r.read) == 1) {
-		for _, warning := range slices.Concat(r.remarks, result.Warnings) {
-			r.warn("%s", warning)
-		}
-	}
+	r.remarksOn[r.cut.ID] = slices.Concat(r.remarks, result.Warnings)
 	r.judgeHolders(result, held, share)
 	for i, s := range r.streams {
 		if err := r.judgeViewers(ctx, s, shown[i], share); err != nil {

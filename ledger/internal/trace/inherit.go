@@ -18,12 +18,10 @@ import (
 // By chance it costs one recipient in a million their traceability, and never a wrong name.
 const inheritedEvidence = 14
 
-// Screening is what a master holds of earlier cuts.
+// Screening is what a master holds of earlier cuts. Its Copies are all whose marks may be in it, named or not.
 type Screening struct {
 	Result
-	// Faint has each copy whose mark may be in it, named or not.
-	Faint []string
-	Level store.Screening
+	store.Inheritance
 }
 
 // Screen reads a new master. A long one is read without the earlier masters, which
@@ -32,30 +30,24 @@ func (r Tracer) Screen(ctx context.Context, path string) (Screening, error) {
 	cuts, err := r.Store.AllCuts(ctx)
 	issued, issuedErr := r.Store.AnyCopy(ctx)
 	if err := cmp.Or(err, issuedErr); err != nil || !issued {
-		return Screening{Level: store.ScreenedWithMasters}, err
+		return Screening{}, err
 	}
-	if duration(ctx, []string{path}) > longLeak {
-		return r.screen(ctx, path, cuts, store.ScreenedBlind)
-	}
-	return r.screen(ctx, path, cuts, store.ScreenedWithMasters)
+	return r.screen(ctx, path, cuts, admitting)
 }
 
-func (r Tracer) screen(ctx context.Context, path string, earlier []store.Cut, level store.Screening) (Screening, error) {
-	t := &tracing{Tracer: r, Leak: Leak{Files: []string{path}}, cuts: earlier, screening: level}
+func (r Tracer) screen(ctx context.Context, path string, earlier []store.Cut, why purpose) (Screening, error) {
+	t := &tracing{Tracer: r, Leak: Leak{Files: []string{path}}, cuts: earlier, purpose: why}
 	if err := t.run(ctx); err != nil {
 		return Screening{}, err
 	}
-	s := Screening{Result: t.Result, Level: store.ScreenedWithMasters}
+	s := Screening{t.Result, store.Inheritance{Compared: t.compared}}
 	for _, n := range t.Named {
-		s.Faint = append(s.Faint, n.Copy)
+		s.Copies = append(s.Copies, n.Copy)
 	}
 	for _, test := range t.Tests {
-		if !test.Referenced {
-			s.Level = store.ScreenedBlind
-		}
 		for i, evidence := range test.Evidence {
-			if evidence >= inheritedEvidence && !slices.Contains(s.Faint, test.IDs[i]) {
-				s.Faint = append(s.Faint, test.IDs[i])
+			if evidence >= inheritedEvidence && !slices.Contains(s.Copies, test.IDs[i]) {
+				s.Copies = append(s.Copies, test.IDs[i])
 			}
 		}
 	}
@@ -65,29 +57,10 @@ func (r Tracer) screen(ctx context.Context, path string, earlier []store.Cut, le
 // withholdInherited moves each name whose mark is in a master that the leak matches.
 func (t *tracing) withholdInherited(ctx context.Context) error {
 	var cleared []Named
-	masters := map[int64]inheritance{}
 	for _, n := range t.Named {
-		suspects, err := t.suspects(ctx, n)
-		if err != nil {
+		if found, err := t.findSource(ctx, n); err != nil {
 			return err
-		}
-		found := Inherited{Copy: n.Copy}
-		for _, cut := range suspects {
-			in, known := masters[cut.ID]
-			if !known {
-				if in, err = t.inheritanceOf(ctx, cut); err != nil {
-					return err
-				}
-				masters[cut.ID] = in
-			}
-			if slices.Contains(in.copies, n.Copy) {
-				found.Cut, found.Unchecked = cut.ID, false
-				break
-			} else if in.unchecked {
-				found.Cut, found.Unchecked = cut.ID, true
-			}
-		}
-		if found.Cut == 0 {
+		} else if found.Cut == 0 {
 			cleared = append(cleared, n)
 		} else {
 			t.Inherited = append(t.Inherited, found)
@@ -97,61 +70,60 @@ func (t *tracing) withholdInherited(ctx context.Context) error {
 	return nil
 }
 
-// suspects returns the cuts that came after a copy, and that the leak may be of.
-func (t *tracing) suspects(ctx context.Context, n Named) ([]store.Cut, error) {
+// findSource looks for a copy's mark in each master that came after it, and that the leak may be of.
+func (t *tracing) findSource(ctx context.Context, n Named) (found Inherited, err error) {
 	c, _, err := t.Store.Copy(ctx, n.Copy)
 	later := slices.DeleteFunc(slices.Clone(t.cuts), func(cut store.Cut) bool { return cut.ID <= c.LatestCut })
 	if err != nil || len(later) == 0 {
-		return nil, err
-	}
-	if err := t.rank(ctx); err != nil {
-		return nil, err
+		return found, err
+	} else if err := t.rank(ctx); err != nil {
+		return found, err
 	}
 	slices.SortStableFunc(later, func(a, b store.Cut) int { return cmp.Compare(t.match(b.ID).Score, t.match(a.ID).Score) })
 	own := t.match(n.Cut).Score
-	var suspects []store.Cut
 	for i, cut := range later {
-		// The index rules a cut out only where it does know the leak as the copy's own cut.
-		resembles := t.match(cut.ID).Score >= min(index.Likely, own-0.1) && (own >= index.Likely || i < mostLikely || cut.Screened != store.Unscreened)
+		// The index rules a cut out only where it does know the leak as the copy's own cut. Where it
+		// knows nothing, only the likeliest few masters are read.
+		score := t.match(cut.ID).Score
 		shown := slices.Contains(t.Streams, cut.ID) || slices.ContainsFunc(t.Named, func(other Named) bool { return other.Cut == cut.ID })
-		if resembles || shown || !t.indexed(ctx, cut) {
-			suspects = append(suspects, cut)
+		matches := shown || score >= index.Likely || slices.Contains(t.unindexed, cut.ID)
+		if !matches && own >= index.Likely && score < own-0.1 {
+			continue
+		}
+		holds, unchecked, err := t.holds(ctx, cut, c, matches || i < mostGuesses)
+		if err != nil || holds {
+			return Inherited{Copy: c.ID, Cut: cut.ID}, err
+		} else if unchecked {
+			found = Inherited{c.ID, cut.ID, true}
 		}
 	}
-	return suspects, nil
+	return found, nil
 }
 
-func (t *tracing) indexed(ctx context.Context, cut store.Cut) bool {
-	_, err := t.Index(ctx, cut)
-	return err == nil
-}
-
-// inheritance is what is known of the marks in a master.
-type inheritance struct {
-	copies    []string
-	unchecked bool
-}
-
-// inheritanceOf screens a master that was not yet read with the earlier ones, and remembers what it holds.
-func (t *tracing) inheritanceOf(ctx context.Context, cut store.Cut) (in inheritance, err error) {
-	if in.copies, err = t.Store.Inherited(ctx, cut.ID); err != nil || cut.Screened == store.ScreenedWithMasters {
-		return in, err
+// holds tells whether a cut's master has a copy's mark. With read, it first compares the master
+// with those cuts of the copy's title with which it was not yet compared, and remembers that.
+func (t *tracing) holds(ctx context.Context, cut store.Cut, c store.Copy, read bool) (holds, unchecked bool, err error) {
+	known, err := t.Store.Inheritance(ctx, cut.ID)
+	earlier := slices.DeleteFunc(slices.Clone(t.cuts), func(other store.Cut) bool {
+		return other.Title != c.Title || other.ID >= cut.ID || slices.Contains(known.Compared, other.ID)
+	})
+	if holds = slices.Contains(known.Copies, c.ID); err != nil || holds || !read || len(earlier) == 0 {
+		return holds, false, err
 	}
 	master, err := t.Master(ctx, cut, blob.Sampled)
 	if err != nil {
-		if in.unchecked = cut.Screened == store.Unscreened; in.unchecked {
+		if !cut.Screened {
 			t.warn("%v; --master FILE tells its new place", err)
 		}
-		return in, ctx.Err()
+		return false, !cut.Screened, ctx.Err()
 	}
 	defer master.Release()
-	s, err := t.screen(ctx, master.Path, t.cuts[:t.at(cut.ID)], store.ScreenedWithMasters)
+	s, err := t.screen(ctx, master.Path, earlier, comparing)
 	if err != nil {
-		return in, err
+		return false, false, err
 	}
-	in.copies = append(in.copies, s.Faint...)
 	ctx, cancel := context.WithTimeout(ctx, savingTimeout)
 	defer cancel()
-	_ = t.Store.Record(ctx, func(q store.Queries) error { return q.SetScreened(ctx, cut.ID, s.Level, s.Faint) })
-	return in, nil
+	_ = t.Store.Record(ctx, func(q store.Queries) error { return q.AddInheritance(ctx, cut.ID, s.Inheritance) })
+	return slices.Contains(s.Copies, c.ID), false, nil
 }

@@ -22,6 +22,11 @@ type Result struct {
 	Warnings []string `json:"warnings,omitempty"`
 	// More is the seconds that a leak of a stream lacks, or zero.
 	More float64 `json:"more,omitempty"`
+	// Seconds is the length of the leak.
+	Seconds float64 `json:"seconds,omitempty"`
+	// Cause says why nobody is named, unless a mark was inherited. Cut is the one that it is about.
+	Cause Cause `json:"cause,omitempty"`
+	Cut   int64 `json:"cut,omitempty"`
 
 	Tests []Test `json:"-"`
 	// Spent is the share of the false-alarm bound that all tests took together.

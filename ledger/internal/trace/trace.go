@@ -36,20 +36,31 @@ type Leak struct {
 	Progress func(done, total float64) // may be nil
 }
 
+// purpose says why a file is read.
+type purpose int
+
+const (
+	accusing  purpose = iota // it is a leak
+	admitting                // it is a new master, and is read against the cuts that it resembles
+	comparing                // it is a master, and is read against every cut given
+)
+
 // tracing is the reading of one leak.
 type tracing struct {
 	Tracer
 	Leak
 	Result
 
-	cuts    []store.Cut   // all that it may be of, the oldest first
-	stills  []string      // those of Files that are still pictures
-	seconds float64       // of its clips
-	matches []index.Match // by the place in cuts; nil until they are ranked
-	read    []int64       // the cuts so far
-	pending []int64       // cuts whose marks turned up in the reading of another
-	// screening is set where the leak is a master, and says how hard to look.
-	screening store.Screening
+	cuts      []store.Cut   // all that it may be of, the oldest first
+	stills    []string      // those of Files that are still pictures
+	matches   []index.Match // by the place in cuts; nil until they are ranked
+	unindexed []int64       // the cuts that could not be ranked
+	read      []int64       // the cuts so far
+	compared  []int64       // those of them that were read with their masters
+	pending   []int64       // cuts whose marks turned up in the reading of another
+	purpose   purpose
+	// remarksOn has, by cut, the warnings that matter only if the leak is of it.
+	remarksOn map[int64][]string
 }
 
 // Each cut that is read is a chance of a false alarm, so they share the bound. Those
@@ -72,11 +83,15 @@ func (r Tracer) Trace(ctx context.Context, leak Leak) (Result, error) {
 	}
 	if len(t.Named)+len(t.Inherited) > 0 {
 		t.More = 0
+	} else if err == nil {
+		err = t.explain(ctx)
 	}
+	t.chooseRemarks()
 	return t.Result, err
 }
 
 func (t *tracing) run(ctx context.Context) error {
+	t.remarksOn = map[int64][]string{}
 	choices, err := t.choose(ctx)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"errors"
 	"math"
 	"os"
 	"os/exec"
@@ -108,4 +109,29 @@ func TestACleanLaterCutCostsNoName(t *testing.T) {
 	// Marks lead from the chosen title to two more, and each takes a share of the bound.
 	s.ffmpeg("-i ana.wav -i bo.wav -i cy.wav -lavfi concat=3:0:1 all.wav")
 	s.trace("all.wav", song.Title, []string{ana, bo, cy})
+}
+
+func TestWhyNobodyIsNamed(t *testing.T) {
+	s := newStudio(t)
+	s.ffmpeg("-t 6 -i " + storetest.Sample("speech.wav") + " -ar 16000 talk.wav")
+	s.ffmpeg("-t 6 -i " + storetest.Sample("music.mp3") + " -ac 1 -ar 16000 song.wav")
+	s.ffmpeg("-i talk.wav unmarked.flac")
+	s.ffmpeg("-i song.wav unissued.flac")
+	s.ffmpeg("-f lavfi -i anoisesrc=d=4:r=16000:seed=1 noise.wav")
+	talk, _ := s.title("talk.wav", "ana")
+	song := s.AddTitle(s.Path("song.wav"), 6)
+	for _, c := range []struct {
+		leak       string
+		title, cut int64
+		Cause
+	}{
+		{"talk.wav", 0, talk.ID, IsMaster}, {"unmarked.flac", 0, talk.ID, NoMark}, {"unissued.flac", 0, song.ID, NotIssued},
+		{"unissued.flac", talk.Title, song.ID, OtherTitle}, {"noise.wav", 0, 0, NoTitle},
+	} {
+		result, err := s.Trace(t.Context(), Leak{Files: []string{s.Path(c.leak)}, Title: c.title})
+		title, finding, advice, explainErr := result.Explain(t.Context(), s.Tracer.Store.Queries)
+		if s.Must(errors.Join(err, explainErr)); result.Cause != c.Cause || result.Cut != c.cut || !strings.Contains(finding, title) || advice == "" || len(result.Warnings) > 0 {
+			t.Errorf("%+v gives %s: %s %q", c, result.Cause, finding, result.Warnings)
+		}
+	}
 }

@@ -55,7 +55,7 @@ func (r *reading) watchStreams(ctx context.Context) error {
 // could show. The master would then add nothing.
 func (r *reading) plainRip(named []Named) bool {
 	return len(named) == 1 && named[0].Streamed && slices.ContainsFunc(r.streams, func(s *watched) bool {
-		return s.observer.Explains(store.Viewer(named[0].Copy), r.seconds, r.kinds)
+		return s.observer.Explains(store.Viewer(named[0].Copy), r.Seconds, r.kinds)
 	})
 }
 

@@ -66,6 +66,10 @@ type Trace struct {
 	Found      bool        `json:"found"`
 	Recipients []Recipient `json:"recipients"`
 	Inherited  []Inherited `json:"inherited,omitempty"`
+	Cause      string      `json:"cause,omitempty"`
+	Resembles  string      `json:"resembles,omitempty"`
+	Finding    string      `json:"finding,omitempty"`
+	Advice     string      `json:"advice,omitempty"`
 	More       float64     `json:"more_seconds,omitempty"`
 	Warnings   []string    `json:"warnings,omitempty"`
 	Error      string      `json:"error,omitempty"`
@@ -120,6 +124,7 @@ type Mark struct {
 // NewTrace takes the files of a leak, and the error beside its result.
 func NewTrace(files []string, t ledger.Trace, err error) Trace {
 	record := Trace{File: files[0], Found: len(t.Recipients) > 0, Recipients: []Recipient{}, More: t.More, Warnings: t.Warnings}
+	record.Cause, record.Resembles, record.Finding, record.Advice = t.Cause, t.Resembles, t.Finding, t.Advice
 	if len(files) > 1 {
 		record.Files = files
 	}

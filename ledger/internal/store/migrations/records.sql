@@ -66,7 +66,7 @@ CREATE TABLE cm_cuts (
     file_name TEXT NOT NULL,
     duration  DOUBLE PRECISION NOT NULL,
     added     TEXT NOT NULL,
-    screened  BIGINT NOT NULL DEFAULT 0 -- for the marks of earlier cuts: 0 not yet, 1 without their masters, 2 with
+    screened  BIGINT NOT NULL DEFAULT 0 -- 1 if it was read for marks before it was let in
 );
 CREATE INDEX cm_cuts_by_title ON cm_cuts (title, number);
 
@@ -153,6 +153,19 @@ CREATE TABLE cm_drafts (
     added   TEXT NOT NULL
 );
 
+-- The hash chain of who got which ID. An erasure empties name, email, session and salt.
+CREATE TABLE cm_chain (
+    number  BIGINT PRIMARY KEY,
+    copy    TEXT NOT NULL REFERENCES cm_copies,
+    name    TEXT NOT NULL,
+    email   TEXT NOT NULL,
+    session TEXT NOT NULL,
+    salt    TEXT NOT NULL,
+    leaf    TEXT NOT NULL,
+    hash    TEXT NOT NULL
+);
+CREATE INDEX cm_chain_by_copy ON cm_chain (copy, number);
+
 -- What one device fetched of a cut on one day.
 CREATE TABLE cm_viewings (
     copy    TEXT NOT NULL REFERENCES cm_copies,
@@ -163,6 +176,13 @@ CREATE TABLE cm_viewings (
     ended   TEXT NOT NULL,
     seconds BYTEA NOT NULL, -- a bit for each second of the cut, the first in the lowest
     PRIMARY KEY (copy, cut, device, day)
+);
+
+-- The earlier cuts against whose IDs and masters a cut's master was read.
+CREATE TABLE cm_compared (
+    cut     BIGINT NOT NULL REFERENCES cm_cuts,
+    earlier BIGINT NOT NULL REFERENCES cm_cuts,
+    PRIMARY KEY (cut, earlier)
 );
 
 -- The copies whose marks are in a cut's master.
