@@ -45,10 +45,6 @@ func (l *Ledger) Work(ctx context.Context, o WorkOptions) error {
 			delete(worker.Tasks, task)
 		}
 	}
-	if l.blobs.Prepared() != nil && l.store.Postgres { // the uploads are in another machine's folder
-		delete(worker.Tasks, store.ScreenUpload)
-		delete(worker.Tasks, store.TraceLeak)
-	}
 	return work.Serve(ctx, worker)
 }
 

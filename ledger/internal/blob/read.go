@@ -68,9 +68,10 @@ func (s *Store) Reader(ctx context.Context, sha256 string, size int64) *io.Secti
 type Depth int
 
 const (
-	// Sampled checks the size and a few blocks. That will do for tracing, where a wrong
-	// master can only fail to help.
-	Sampled Depth = iota
+	// Present checks the size alone.
+	Present Depth = iota
+	// Sampled checks a few blocks too. That will do for tracing, where a wrong master can only fail to help.
+	Sampled
 	// Whole checks every block, once for as long as the file's size and time stay the same.
 	Whole
 	// Afresh checks every block now.
@@ -92,7 +93,7 @@ func (s *Store) check(ctx context.Context, b Blob, from source, depth Depth) err
 	} else if size != b.Size {
 		return ErrChanged
 	}
-	if _, local := from.Backend.(Folder); !local && depth != Afresh {
+	if _, local := from.Backend.(Folder); depth == Present || !local && depth != Afresh {
 		return nil
 	}
 	now, _ := os.Stat(from.shown) // nil for a bucket's

@@ -17,15 +17,6 @@ import (
 	"github.com/cyclemark/cyclemark/ledger/internal/people/workbook"
 )
 
-// Load is [LoadEntries] without the other columns.
-func Load(path string) (list []Person, warnings []string, err error) {
-	entries, warnings, err := LoadEntries(path)
-	for _, entry := range entries {
-		list = append(list, entry.Person)
-	}
-	return list, warnings, err
-}
-
 // LoadEntries reads a list from text, CSV, vCards, a workbook, or a zip that has one
 // of these. Its errors name the file, and its warnings do not.
 func LoadEntries(path string) (list []Entry, warnings []string, err error) {

@@ -3,6 +3,7 @@ package watch
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"slices"
@@ -41,20 +42,29 @@ func (ls *Links) load(ctx context.Context, id string, revision int64) (*Link, er
 	files, err := ls.store.FilesOfCopies(ctx, id)
 	// A new cut takes over once it is ready. Until then, the link plays the one before.
 	for _, cut := range t.cuts {
-		for _, f := range files {
-			if f.Cut == cut.ID && f.State == store.Made {
-				link.file = f
-			}
-		}
+		link.file = ls.latestFile(ctx, link, files, cut.ID)
 		if c.Streamed {
 			link.stream = t.streams[cut.ID]
 		}
-		if link.stream != nil || link.file.ID != 0 {
+		if link.stream != nil || link.file.ID != 0 || link.revision < 0 { // a lost file is no reason to give the cut before
 			link.Cut = cut
 			break
 		}
 	}
 	return link, err
+}
+
+// latestFile passes over a file that is gone, and then has the link looked up again at each request.
+func (ls *Links) latestFile(ctx context.Context, link *Link, files []store.File, cut int64) store.File {
+	for _, f := range slices.Backward(files) {
+		if f.Cut != cut || f.State != store.Made || link.Ended() != nil {
+			continue
+		} else if !errors.Is(ls.explain(ls.blobs.Check(ctx, f.SHA256, blob.Present)), ErrNotReady) {
+			return f
+		}
+		link.revision = -1
+	}
+	return store.File{}
 }
 
 func (ls *Links) title(ctx context.Context, id, revision int64) (*title, error) {

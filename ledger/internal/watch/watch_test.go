@@ -131,6 +131,14 @@ func TestAnotherFileUnderTheNameIsNotServed(t *testing.T) {
 	}
 }
 
+func TestAFileThatIsAwayForAWhile(t *testing.T) {
+	s := newSite(t)
+	s.Must(os.Rename(s.Path("ana.wav"), s.Path("unmounted")))
+	s.wants(s.Usable(s.link(), nil), ErrNotReady)
+	s.Must(os.Rename(s.Path("unmounted"), s.Path("ana.wav")))
+	s.wants(s.get("film.wav"), nil)
+}
+
 func TestWhatCountsAsWatched(t *testing.T) {
 	s := newSite(t)
 	for _, step := range []struct {

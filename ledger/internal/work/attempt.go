@@ -155,3 +155,15 @@ func record(ctx context.Context, s *store.Store, change func(context.Context, st
 		return s.Update(ctx, func(q store.Queries) error { return change(ctx, q) })
 	})
 }
+
+// errLater hands a job back at no cost to its attempts.
+var errLater = errors.New("it is left for later, or for another worker")
+
+// pause waits for a second at most, and then lets a more urgent job go first, such as a code.
+func pause(ctx context.Context, wait time.Duration) error {
+	select {
+	case <-ctx.Done():
+	case <-time.After(min(wait, time.Second)):
+	}
+	return errLater
+}

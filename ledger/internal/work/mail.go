@@ -99,18 +99,6 @@ func (m Mailer) invitation(ctx context.Context, record store.Mail) (letter mail.
 	return final(invitation.Compose())
 }
 
-// errLater hands a job back at no cost to its attempts.
-var errLater = errors.New("its turn has not come")
-
-// pause waits for a second at most, and then lets a more urgent job go first, such as a code.
-func pause(ctx context.Context, wait time.Duration) error {
-	select {
-	case <-ctx.Done():
-	case <-time.After(min(wait, time.Second)):
-	}
-	return errLater
-}
-
 // Invite describes the mail for those of one person's copies whose links work.
 func Invite(ctx context.Context, q store.Queries, key mark.Key, message store.Message, copies []store.Copy) (i mail.Invitation, err error) {
 	sender, err := q.Sender(ctx, true)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/cyclemark/cyclemark/ledger/internal/blob"
 	"github.com/cyclemark/cyclemark/ledger/internal/issue"
@@ -57,6 +58,9 @@ func plain(message, folder string) string {
 
 // layOut gives uploads their names in a folder.
 func (r Reader) layOut(ctx context.Context, folder string, uploads ...store.Upload) (release func(), err error) {
+	if r.Blobs.Prepared() != nil && r.Store.Postgres { // they are in another machine's folder
+		return nil, pause(ctx, time.Second)
+	}
 	var files []blob.File
 	release = func() {
 		for _, f := range files {
