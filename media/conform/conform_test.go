@@ -51,7 +51,8 @@ func first(t *testing.T, path, kind string) (*conform.Master, conform.Track) {
 }
 
 // frames returns the luma of the frames from first to before end, at 25 a second.
-func frames(t *testing.T, m *conform.Master, track conform.Track, width, height, first, end int) (all [][]byte) {
+func frames(t *testing.T, m *conform.Master, track conform.Track, first, end int) (all [][]byte) {
+	const width, height = 64, 36
 	must(m.Picture(t.Context(), track, conform.Frames{Zero: track.Start, Rate: 25, First: first, End: end}, conform.Size{
 		Width: width, Height: height, Use: func(number int, planes []byte) error {
 			if number != first+len(all) || len(planes) != width*height*3/2 {
@@ -97,7 +98,7 @@ func TestAwkwardPicturesKeepTheirTimeAndShape(t *testing.T) {
 			if math.Abs(track.End-track.Start-5) > 0.05 {
 				t.Errorf("it lasts from %.3f to %.3f s", track.Start, track.End)
 			}
-			whole := frames(t, m, track, 64, 36, 0, 130) // which is past its end
+			whole := frames(t, m, track, 0, 130) // which is past its end
 			var lit []int
 			for n, luma := range whole {
 				if left, right, below := int(luma[9*64+27]), int(luma[9*64+37]), int(luma[27*64+27]); left > right+20 && left > below+20 {
@@ -111,7 +112,7 @@ func TestAwkwardPicturesKeepTheirTimeAndShape(t *testing.T) {
 				t.Errorf("the left edge has the level %d", whole[100][18*64+4])
 			}
 			for _, from := range []int{60, 77, 127} {
-				if !slices.EqualFunc(frames(t, m, track, 64, 36, from, 130), whole[from:], bytes.Equal) {
+				if !slices.EqualFunc(frames(t, m, track, from, 130), whole[from:], bytes.Equal) {
 					t.Errorf("from frame %d on, a part differs from the whole", from)
 				}
 			}
@@ -122,7 +123,7 @@ func TestAwkwardPicturesKeepTheirTimeAndShape(t *testing.T) {
 func TestALongBroadcastIsSoughtExactly(t *testing.T) {
 	m, track := first(t, generate(t, "a.ts", "-f lavfi -i testsrc2=64x36:d=20 -c:v libx264 -preset ultrafast -bf 2 -g 100"), "video")
 	sum := func(all [][]byte) [32]byte { return sha256.Sum256(bytes.Join(all, nil)) }
-	if whole := frames(t, m, track, 64, 36, 0, 500); !track.Seekable || sum(frames(t, m, track, 64, 36, 430, 470)) != sum(whole[430:470]) {
+	if whole := frames(t, m, track, 0, 500); !track.Seekable || sum(frames(t, m, track, 430, 470)) != sum(whole[430:470]) {
 		t.Errorf("a part of %+v differs from the whole", track)
 	}
 }

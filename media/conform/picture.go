@@ -122,4 +122,3 @@ func (p *pacer) repeat(while func(number int) bool) error {
 	}
 	return nil
 }
-

@@ -32,11 +32,12 @@ func (m *Master) Sound(ctx context.Context, mixes ...Mix) (damage string, err er
 		}
 		shaped, layout := *s, "aformat=channel_layouts=stereo"
 		shaped.SampleRate, shaped.Channels = SampleRate, 2
-		if mix.Surround {
+		switch {
+		case mix.Surround:
 			shaped.Channels, layout = 6, "aformat=channel_layouts=5.1"
-		} else if s.Channels == 1 {
+		case s.Channels == 1:
 			layout = "aformat=channel_layouts=mono,pan=stereo|c0=c0|c1=c0" // an upmix would lose 3 dB
-		} else if s.Channels > 8 && s.NamedLayout() == "" {
+		case s.Channels > 8 && s.NamedLayout() == "":
 			layout = "pan=stereo|c0=c0|c1=c1" // nothing says what the others are
 		}
 		sound := &decode.Sound{Rate: SampleRate, Channels: shaped.Channels}

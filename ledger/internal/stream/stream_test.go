@@ -15,6 +15,7 @@ import (
 	"github.com/cyclemark/cyclemark/embed"
 	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/mark"
+	"github.com/cyclemark/cyclemark/media"
 )
 
 const samples = "../../../samples/"
@@ -70,6 +71,26 @@ func TestViewersWhoAverageTheirStreamsAreAllNamed(t *testing.T) {
 		if above := floats.Count(func(e float64) bool { return e >= x }, innocents); float64(above) > 1e6*math.Exp(-x) {
 			t.Errorf("%d of a million innocents reach %g nats", above, x)
 		}
+	}
+}
+
+// The reader is told each frame's time in the master, so its rate need not be the stream's.
+func TestOtherRatesAndHoldsSpliceAndTrace(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		rate string
+		hold int
+	}{"119.88 a second": {"120000/1001", 0}, "a hold of 3": {"25", 3}} {
+		t.Run(name, func(t *testing.T) {
+			dir := t.TempDir()
+			master := filepath.Join(dir, "a.mp4")
+			ffmpeg("-i %slandscape.mp4 -an -t 3.3 -vf scale=256:144,framerate=%s:scene=100 -qp 0 -preset ultrafast %s", samples, c.rate, master)
+			s := newStream(dir, master, Settings{Hold: c.hold, Preset: "veryfast", CRF: new(12.0)}, func(p *Plan) { p.plan.Picture.Sets = 2 })
+			o := s.observe(s.rip(1, "film.mp4"), master)
+			if len(s.warnings) > 0 || !o.Explains(1, 3, []media.Kind{media.Video}) {
+				t.Errorf("%+v gives %.1f nats, and the warnings %q", s.plan.Picture, o.Weigh(audience(1)), s.warnings)
+			}
+		})
 	}
 }
 

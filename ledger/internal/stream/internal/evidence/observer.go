@@ -35,6 +35,8 @@ type stream struct {
 	// length is the title's symbols, and rate those in a second. A plan of version 1 has only a guess of each.
 	length int
 	rate   float64
+	// last is the place of the symbol with the picture's last frame, which is never negated.
+	last int
 	// symbols has the best reading of each, by its place in the period.
 	symbols map[int]symbol
 }
@@ -62,6 +64,9 @@ func NewObserver(p plan.Plan, key mark.Key) (*Observer, error) {
 		}
 		if s.sequences = sequences[:s.Payloads()]; p.Seconds > 0 {
 			s.length = int(p.Seconds*s.rate) + 2
+		}
+		if kind == media.Video {
+			s.last = (p.Video.Frames - 1) / p.FramesPerSymbol() % format.Period
 		}
 		s.patterns = sync.OnceValue(s.listPatterns)
 		o.kinds = append(o.kinds, s)

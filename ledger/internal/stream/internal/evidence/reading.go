@@ -85,7 +85,8 @@ func (s *stream) expect(all []signals, place int, layer stills, p priors) (r rea
 		return 0
 	}
 	sets, means := make([]float64, s.Sets), make([][scheme.MaxSets]float64, len(all)) // of the ratios of each set's variants
-	for first, end := 0, 0; first < len(all); first = end {
+	var end int
+	for first := 0; first < len(all); first = end {
 		end = min(len(all), first+s.Run-format.Modulo(place+first, s.Run))
 		clear(sets)
 		for i := first; i < end; i++ {

@@ -99,7 +99,7 @@ func (s *stream) weighRun(places []int) run {
 			}
 			total := floats.LogSumExp(weights[:s.Variants])
 			logs[set] += total - math.Log(float64(s.Variants))
-			if !s.Free(place) || floats.Max(weights[:s.Variants])-floats.Min(weights[:s.Variants]) < negligible {
+			if !s.Free(place) || place == s.last || floats.Max(weights[:s.Variants])-floats.Min(weights[:s.Variants]) < negligible {
 				continue
 			}
 			f := free{at: place % s.Run}

@@ -78,7 +78,7 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 					_, _, err := h.ReadPayload()
 					rolls++
 					return nil, err
-				} else if strings.Contains("moov trak mdia minf stbl moof traf", kind) {
+				} else if slices.Contains(strings.Fields("moov trak mdia minf stbl moof traf"), kind) {
 					return h.Expand()
 				}
 				return nil, nil

@@ -152,8 +152,9 @@ type Stored struct {
 
 // The names of a piece's pictures, and the shape of its sheet of thumbnails, which has one for each segment.
 const (
-	Poster, Sheet = "poster.jpg", "thumbnails.jpg"
-	SheetColumns  = 5
+	Poster       = "poster.jpg"
+	Sheet        = "thumbnails.jpg"
+	SheetColumns = 5
 )
 
 // Thumbnail returns the size of one, which is too small to be worth leaking.
