@@ -141,6 +141,42 @@ func TestTheDownloadComesInRanges(t *testing.T) {
 	})
 }
 
+func TestACDNSharesSegmentsAndStillNamesItsViewer(t *testing.T) {
+	t.Parallel()
+	s := film()
+	variants := func(viewer uint64, rendition string) (names []string) {
+		must(s.GetForCDN(t.Context(), viewer, rendition+".m3u8", func(name string) string { names = append(names, name); return name }))
+		return names
+	}
+	var rips []string
+	for _, r := range s.Renditions() {
+		all, own := map[string]bool{}, variants(77, r.Name)
+		for _, viewer := range audience(200) {
+			for _, name := range variants(viewer, r.Name) {
+				all[name] = true
+			}
+		}
+		if len(all) != 8*len(own) || len(own) < 10 {
+			t.Errorf("%s has %d variants of %d segments", r.Name, len(all), len(own))
+		}
+		data := must(io.ReadAll(must(s.GetForCDN(t.Context(), 77, r.Name+"-init.mp4", nil))))
+		for _, name := range own {
+			data = append(data, must(io.ReadAll(must(s.GetVariant(t.Context(), name))))...)
+		}
+		rips = append(rips, saved(t, "rip.mp4", string(data)))
+	}
+	leak := filepath.Join(t.TempDir(), "leak.mp4")
+	if ffmpeg("-i %s -i %s -c copy %s", rips[0], rips[1], leak); len(checksums(leak)) != 16*24 {
+		t.Error("the rip lacks frames")
+	}
+	names(t, s.observe(leak, ""), 77)
+	for _, name := range []string{"", "audio-0", "audio-0.0.8.0", "audio-0.0.0.1", "audio-0.99.0.0", "audio-0.-1.0.0", "audio-0.00.0.0", "audio-1.0.0.0"} {
+		if _, err := s.GetVariant(t.Context(), name); !errors.Is(err, fs.ErrNotExist) {
+			t.Errorf("%q gave %v", name, err)
+		}
+	}
+}
+
 // failing is a source whose samples cannot be read.
 type failing struct{ folder }
 

@@ -99,8 +99,8 @@ func (j *job) warnOfDamage(damage string) {
 }
 
 // keep adds a rendition to the manifest.
-func (j *job) keep(name string, cut plan.Cut, piece int, p pack.Packed) {
-	j.result.Renditions[name] = plan.Stored{Format: p.Format, Rooms: cut.Rooms(piece, p.Table)}
+func (j *job) keep(name string, p pack.Packed) {
+	j.result.Renditions[name] = plan.Stored{Format: p.Format, Rooms: p.Table.Rooms()}
 }
 
 // save writes a file that is no rendition's.

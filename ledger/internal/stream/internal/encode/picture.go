@@ -60,7 +60,7 @@ func (j *job) picture(ctx context.Context, piece int) (err error) {
 		return err
 	}
 	for _, r := range rungs {
-		if j.keep(r.Name, p.cut, piece, r.packed); r.packed.Whole > 0 {
+		if j.keep(r.Name, r.packed); r.packed.Whole > 0 {
 			j.warn("this ffmpeg's variants cannot all be spliced by the frame%s, so a leak from there must be longer", j.during(p.cut, piece))
 		}
 	}

@@ -83,7 +83,7 @@ func (r *rung) steer(rates []float64, haste float64) {
 // rates returns the bits a second of each segment, as it is served.
 func (p *picturePiece) rates(r *rung) (rates []float64) {
 	firsts := p.segments()
-	for s, room := range p.cut.Rooms(p.piece, r.packed.Table) {
+	for s, room := range p.cut.Rooms(p.cut.Pieces[p.piece], r.packed.Table.Rooms()) {
 		frames := firsts[s+1] - firsts[s]
 		// A title of a few frames is mostly its key frame, and is fetched before it plays.
 		const shortest = 0.5 // seconds

@@ -60,7 +60,7 @@ func (j *job) sound(ctx context.Context, piece int) error {
 		if err != nil {
 			return fmt.Errorf("%s: %s: %w", j.path, m.Track.Name, err)
 		}
-		j.keep(m.Name, m.cut, piece, packed)
+		j.keep(m.Name, packed)
 		if err := j.readBack(ctx, m.paths[0][0], m.Track, m.cut, piece); err != nil {
 			return err
 		}

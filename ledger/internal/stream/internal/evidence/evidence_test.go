@@ -90,9 +90,9 @@ func TestCoalitionsAreNamedAndAMillionInnocentsAreNot(t *testing.T) {
 // The bound needs only this: over all the choices that an innocent may have, e^evidence has a mean of 1.
 func TestEvidenceIsAnEValue(t *testing.T) {
 	o := feature()
-	o.Observe(extract.Observation{Kind: media.Video, SourceSymbol: 19, Rows: o.scores(media.Video, 19, 8, 2, always(1, 2))})
-	o.Observe(extract.Observation{Kind: media.Audio, SourceSymbol: 4, Rows: o.scores(media.Audio, 4, 4, 2, always(1))})
-	// Two runs of picture have 4 sets each, and 3 and 2 free symbols that were seen. One of sound has 8 sets.
+	o.Observe(extract.Observation{Kind: media.Video, SourceSymbol: 22, Rows: o.scores(media.Video, 22, 5, 2, always(1, 2))})
+	o.Observe(extract.Observation{Kind: media.Audio, SourceSymbol: 0, Rows: o.scores(media.Audio, 0, 4, 2, always(1))})
+	// Two runs of picture have 4 sets each, and 2 free symbols that count. One of sound has 8 sets.
 	distinct := map[[3][4]int]float64{}
 	for i, evidence := range o.Weigh(audience(40_000)) {
 		var key [3][4]int
@@ -100,7 +100,7 @@ func TestEvidenceIsAnEValue(t *testing.T) {
 			kind media.Kind
 			run  int
 			free []int
-		}{{media.Video, 0, []int{19, 21, 22}}, {media.Video, 1, []int{1, 2}}, {media.Audio, 1, nil}} {
+		}{{media.Video, 0, []int{22, scheme.WholeSymbol}}, {media.Video, 1, []int{1, 2}}, {media.Audio, 0, nil}} {
 			var c scheme.Choice
 			o.chooser.Choose(&c, uint64(i+1), seen.kind, seen.run)
 			key[n][0] = c.Set(o.plan.Layout(seen.kind))
@@ -117,7 +117,7 @@ func TestEvidenceIsAnEValue(t *testing.T) {
 	for _, evidence := range distinct {
 		sum += math.Exp(evidence)
 	}
-	if want := 4 * 8 * 4 * 4 * 8; len(distinct) < want-2 || math.Abs(sum/float64(want)-1) > 1e-3 {
+	if want := 4 * 4 * 4 * 4 * 8; len(distinct) < want-2 || math.Abs(sum/float64(want)-1) > 1e-3 {
 		t.Errorf("%d of %d choices have a mean of %g", len(distinct), want, sum/float64(want))
 	}
 }

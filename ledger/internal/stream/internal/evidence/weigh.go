@@ -1,11 +1,8 @@
 package evidence
 
 import (
-	"maps"
 	"math"
-	"math/bits"
 	"runtime"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -41,7 +38,7 @@ func models() [modelCount]model {
 		{0.1, 0.4, 0.98},  // two or three take turns, run by run
 		{0.1, 0.9, 0.6},   // a few are averaged, or take turns frame by frame
 		{0.1, 0.5, 0.3},   // more are
-		{0.1, 0.98, 0},    // whole variants were served
+		{0.1, 0.98, 0},    // an encoder's variants could not be spliced
 	}
 }
 
@@ -49,114 +46,24 @@ const (
 	// begins is the chance that the leak's first run is in a stretch of the viewer's, and ends
 	// that a stretch of either sort ends with any one run.
 	begins, ends = 0.8, 0.01
-	// overhead is the evidence that one leaker loses for these choices: −ln(0.6·begins).
-	overhead = 0.73
+	// throughCDN is the prior of a leak's having been served as whole variants.
+	throughCDN = 0.1
+	// overhead is the evidence that one leaker loses for these choices: −ln(0.6·begins·(1 − throughCDN)).
+	overhead = 0.84
 )
 
 // factors has one for each model.
 type factors [modelCount]float32
 
-// run is the weights of one run's choices.
-type run struct {
-	*stream
-	number int
-	sets   [scheme.MaxSets]float64 // Sets·W(set)
-	free   [scheme.MaxSets][]free  // by set
-}
-
-// free is the factors of a symbol, by variant.
-type free struct {
-	at       int
-	variants [scheme.MaxVariants]factors
-}
-
-// runs returns those that show anything, in the title's order, the picture's first.
-func (o *Observer) runs() (all []run) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	for _, s := range o.kinds {
-		places := slices.Sorted(maps.Keys(s.symbols))
-		for first, end := 0, 0; first < len(places); first = end {
-			for end < len(places) && places[end]/s.Run == places[first]/s.Run {
-				end++
-			}
-			all = append(all, s.weighRun(places[first:end]))
-		}
-	}
-	return all
-}
-
-func (s *stream) weighRun(places []int) run {
-	// A set or a symbol that says less than this is not worth its time.
-	const negligible = 1e-3
-	r, logs := run{stream: s, number: places[0] / s.Run}, make([]float64, s.Sets)
-	for _, place := range places {
-		ratios := s.symbols[place].ratios
-		for set := range logs {
-			var weights [scheme.MaxVariants]float64
-			for v := range s.Variants {
-				weights[v] = float64(ratios[set*s.Variants+v])
-			}
-			total := floats.LogSumExp(weights[:s.Variants])
-			logs[set] += total - math.Log(float64(s.Variants))
-			if !s.Free(place) || place == s.last || floats.Max(weights[:s.Variants])-floats.Min(weights[:s.Variants]) < negligible {
-				continue
-			}
-			f := free{at: place % s.Run}
-			for v := range s.Variants {
-				for m, model := range models() {
-					f.variants[v][m] = float32(1 - model.symbols + model.symbols*float64(s.Variants)*math.Exp(weights[v]-total))
-				}
-			}
-			r.free[set] = append(r.free[set], f)
-		}
-	}
-	for set, weight := range posterior(logs) {
-		if r.sets[set] = weight * float64(s.Sets); weight < negligible {
-			r.free[set] = nil
-		}
-	}
-	return r
-}
-
-// posterior weighs every group of sets that may have been mixed, given the logarithm of each
-// one's likelihood ratio, and shares each group's chance among its members.
-func posterior(logs []float64) []float64 {
-	const single, more = 0.95, 0.25 // the prior of one set alone, and the factor for each after the second
-	n, weights := len(logs), make([]float64, len(logs))
-	var groups [scheme.MaxSets + 1]float64 // of each size
-	for group := uint(1); group < 1<<n; group++ {
-		groups[bits.OnesCount(group)]++
-	}
-	chances := make([]float64, 1<<n)
-	chances[0] = math.Inf(-1)
-	for group := uint(1); group < 1<<n; group++ {
-		size, prior := bits.OnesCount(group), single
-		if size > 1 {
-			prior = (1 - single) * (1 - more) * math.Pow(more, float64(size-2))
-		}
-		chances[group] = math.Log(prior / groups[size])
-		for set, log := range logs {
-			chances[group] += log * float64(group>>set&1)
-		}
-	}
-	total := floats.LogSumExp(chances)
-	for group := uint(1); group < 1<<n; group++ {
-		share := math.Exp(chances[group]-total) / float64(bits.OnesCount(group))
-		for set := range weights {
-			weights[set] += share * float64(group>>set&1)
-		}
-	}
-	return weights
-}
-
 // Weigh returns each viewer's evidence, in nats.
 func (o *Observer) Weigh(viewers []uint64) []float64 {
-	runs, evidence, parts := o.runs(), make([]float64, len(viewers)), runtime.GOMAXPROCS(0)
+	spliced, whole, evidence, parts := o.runs(false), o.runs(true), make([]float64, len(viewers)), runtime.GOMAXPROCS(0)
 	crash.Spread(parts, func(part int) {
 		choice := new(scheme.Choice)
 		for i := part * len(viewers) / parts; i < (part+1)*len(viewers)/parts; i++ {
-			evidence[i] = o.weigh(choice, viewers[i], runs)
+			evidence[i] = floats.LogSumExp([]float64{
+				math.Log(1-throughCDN) + o.weigh(choice, viewers[i], spliced), math.Log(throughCDN) + o.weigh(choice, viewers[i], whole),
+			})
 		}
 	})
 	return evidence

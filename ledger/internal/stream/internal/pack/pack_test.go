@@ -71,8 +71,9 @@ func splice(t *testing.T, path string, p Packed, choices []scheme.Choice) []stri
 			samples, data = append(samples, pick.Sample), append(data, file[pick.Offset:][:pick.Size]...)
 		}
 	}
-	room := table.Room(0, len(choices))
-	if int64(len(data)) > room || room != p.Table.Room(0, len(choices)) {
+	rooms := table.Rooms()
+	room := rooms[0] + rooms[1] + rooms[2]
+	if int64(len(data)) > room || !slices.Equal(rooms, p.Table.Rooms()) {
 		t.Fatalf("%d bytes have room for %d", len(data), room)
 	}
 	spliced := slices.Concat(mp4.Track{Format: p.Format}.Init(), p.Format.Fragment(0, 0, samples, room), data, make([]byte, room-int64(len(data))))
@@ -118,7 +119,7 @@ func FuzzParseTable(f *testing.F) {
 		for run := 0; err == nil && run < 2; run++ {
 			var sum int64
 			for _, pick := range table.AppendPicks(nil, run, &scheme.Choice{choice, choice}) {
-				if sum += int64(pick.Size); pick.Offset < int64(shape.TableBytes()) || pick.Offset+int64(pick.Size) > size || sum > table.Room(run, run+1) {
+				if sum += int64(pick.Size); pick.Offset < int64(shape.TableBytes()) || pick.Offset+int64(pick.Size) > size || sum > table.Rooms()[run] {
 					t.Fatalf("%+v lies outside a file of %d bytes", pick, size)
 				}
 			}

@@ -133,10 +133,10 @@ func (t *Table) AppendPicks(picks []Pick, run int, choice *scheme.Choice) []Pick
 	return picks
 }
 
-// Room returns bytes enough for any viewer's samples of the runs from first to before end.
-func (t *Table) Room(first, end int) (room int64) {
-	for run := first; run < end; run++ {
-		var longest int64
+// Rooms returns, for each run, bytes enough for any viewer's samples.
+func (t *Table) Rooms() []int64 {
+	rooms := make([]int64, len(t.Runs)-1)
+	for run := range rooms {
 		for _, s := range t.sets {
 			var sum int64
 			for i := t.Runs[run]; i < t.Runs[run+1]; i++ {
@@ -146,9 +146,8 @@ func (t *Table) Room(first, end int) (room int64) {
 				}
 				sum += int64(size)
 			}
-			longest = max(longest, sum)
+			rooms[run] = max(rooms[run], sum)
 		}
-		room += longest
 	}
-	return room
+	return rooms
 }

@@ -43,13 +43,33 @@ func (c Cut) Shape(piece int) pack.Shape {
 	return s
 }
 
-// Rooms returns the bytes of samples that each segment of a piece has room for.
-func (c Cut) Rooms(piece int, t *pack.Table) (rooms []int64) {
-	first := c.Segments[c.Pieces[piece]]
-	for s := c.Pieces[piece]; s < c.Pieces[piece+1]; s++ {
-		rooms = append(rooms, t.Room(c.Segments[s]-first, c.Segments[s+1]-first))
+// Rooms adds up those of runs to those of segments, from the first segment given.
+func (c Cut) Rooms(first int, runs []int64) (rooms []int64) {
+	for s := first; len(runs) > 0; s++ {
+		count := c.Segments[s+1] - c.Segments[s]
+		var sum int64
+		for _, room := range runs[:count] {
+			sum += room
+		}
+		rooms, runs = append(rooms, sum), runs[count:]
 	}
 	return rooms
+}
+
+// Whole returns the same runs and pieces in segments that each have one choice, of so many runs.
+func (c Cut) Whole(runs int) Cut {
+	whole := c
+	whole.Segments, whole.Pieces = nil, nil
+	for piece, end := range c.Pieces[1:] {
+		whole.Pieces = append(whole.Pieces, len(whole.Segments))
+		for first, run := c.Segments[c.Pieces[piece]], c.Segments[c.Pieces[piece]]; run < c.Segments[end]; run++ {
+			if run == first || (c.FirstRun+run)%runs == 0 {
+				whole.Segments = append(whole.Segments, run)
+			}
+		}
+	}
+	whole.Pieces, whole.Segments = append(whole.Pieces, len(whole.Segments)), append(whole.Segments, len(c.Runs)-1)
+	return whole
 }
 
 // usual returns how many segments there would be with no Opening. The last lasts from a half to one and a half.
@@ -147,7 +167,7 @@ type Manifest struct {
 // Stored is a piece of a rendition.
 type Stored struct {
 	mp4.Format
-	Rooms []int64 // by segment
+	Rooms []int64 // by run
 }
 
 // The names of a piece's pictures, and the shape of its sheet of thumbnails, which has one for each segment.

@@ -96,7 +96,13 @@ func TestCutsCoverTheTitleInStep(t *testing.T) {
 			t.Fatalf("%s is read as %+v (%v)", text, again, err)
 		}
 		check := func(c Cut, sample, slack float64) {
-			for _, firsts := range [][]int{c.Runs, c.Segments, c.Pieces} {
+			whole := c.Whole(4)
+			for piece := range c.Pieces[1:] {
+				if !reflect.DeepEqual(whole.Shape(piece), c.Shape(piece)) {
+					t.Fatalf("piece %d has another shape in whole segments", piece)
+				}
+			}
+			for _, firsts := range [][]int{c.Runs, c.Segments, c.Pieces, whole.Segments} {
 				if firsts[0] != 0 || !slices.IsSorted(firsts) || len(slices.Compact(slices.Clone(firsts))) != len(firsts) {
 					t.Fatalf("a part is empty: %v", firsts)
 				}

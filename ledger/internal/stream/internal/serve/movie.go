@@ -119,7 +119,7 @@ func (t *Title) appendPart(ctx context.Context, data []byte, viewer uint64, p pa
 	if p.holds == sharedBytes {
 		return append(data, p.shared...), nil
 	}
-	s, err := t.splice(ctx, viewer, p.track, p.segment)
+	s, err := t.splice(ctx, t.choicesOf(viewer), p.track, p.segment)
 	if err != nil {
 		return data, err
 	}

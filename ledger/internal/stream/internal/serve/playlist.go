@@ -11,33 +11,45 @@ import (
 	"github.com/cyclemark/cyclemark/ledger/internal/stream/internal/plan"
 )
 
-const playlistHead = "#EXTM3U\n#EXT-X-VERSION:7\n"
+const indexName, playlistHead = "index.m3u8", "#EXTM3U\n#EXT-X-VERSION:7\n"
 
 // addPlaylists adds those of RFC 8216, and the initialization segments.
 func (t *Title) addPlaylists(texts []plan.Text) {
-	target := 1.0
-	for _, k := range t.tracks {
-		for s := range k.rooms {
-			target = max(target, math.Round(k.seconds(s+1)-k.seconds(s)))
-		}
-	}
-	var pictures, sounds []*track
+	target := targetDuration(t.tracks)
 	for _, k := range t.tracks {
 		t.share(k.name+"-init.mp4", mp4.Track{Format: k.Format}.Init())
-		t.shared[k.name+".m3u8"] = func(context.Context) ([]byte, error) { return k.playlist(target), nil }
-		if k.Video() {
-			pictures = append(pictures, k)
-		} else {
-			sounds = append(sounds, k)
+		t.shared[k.name+".m3u8"] = func(context.Context) ([]byte, error) {
+			return k.playlist(target, func(segment int) string { return segmentName(k, segment) }), nil
 		}
 	}
-
-	index, more := []byte(playlistHead+"#EXT-X-INDEPENDENT-SEGMENTS\n"), ",CLOSED-CAPTIONS=NONE"
 	for _, text := range texts {
 		// Subtitles are one file, and may have a target duration of their own.
 		seconds := t.tracks[0].seconds(len(t.tracks[0].rooms))
 		t.share(text.Name+".m3u8", mediaPlaylist(math.Ceil(seconds), fmt.Appendf(nil, "#EXTINF:%.6f,\n%s.vtt\n", seconds, text.Name)))
-		index, more = appendMedia(index, "SUBTITLES", "subtitles", text.Name, text.Label, subtitleAttributes(text, texts)), `,CLOSED-CAPTIONS=NONE,SUBTITLES="subtitles"`
+	}
+	t.share(indexName, indexPlaylist(t.tracks, texts, target))
+}
+
+func targetDuration(tracks []*track) float64 {
+	target := 1.0
+	for _, k := range tracks {
+		for s := range k.rooms {
+			target = max(target, math.Round(k.seconds(s+1)-k.seconds(s)))
+		}
+	}
+	return target
+}
+
+// indexPlaylist returns the playlist of playlists.
+func indexPlaylist(tracks []*track, texts []plan.Text, target float64) []byte {
+	sounds := slices.DeleteFunc(slices.Clone(tracks), func(k *track) bool { return k.Video() })
+	pictures := tracks[:len(tracks)-len(sounds)]
+	index, more := []byte(playlistHead+"#EXT-X-INDEPENDENT-SEGMENTS\n"), ",CLOSED-CAPTIONS=NONE"
+	for _, text := range texts {
+		index = appendMedia(index, "SUBTITLES", "subtitles", text.Name, text.Label, subtitleAttributes(text, texts))
+	}
+	if len(texts) > 0 {
+		more += `,SUBTITLES="subtitles"`
 	}
 	var variants []byte
 	for i, group := range groups(sounds) {
@@ -63,17 +75,17 @@ func (t *Title) addPlaylists(texts []plan.Text) {
 			variants = fmt.Appendf(variants, "#EXT-X-STREAM-INF:%s,CODECS=\"%s\"%s\n%s.m3u8\n", sound, codecs, others, group[0].name)
 		}
 	}
-	t.share("index.m3u8", append(index, variants...))
+	return append(index, variants...)
 }
 
 func mediaPlaylist(target float64, segments []byte) []byte {
 	return fmt.Appendf(nil, "%s#EXT-X-TARGETDURATION:%.0f\n#EXT-X-PLAYLIST-TYPE:VOD\n%s#EXT-X-ENDLIST\n", playlistHead, target, segments)
 }
 
-func (k *track) playlist(target float64) []byte {
+func (k *track) playlist(target float64, address func(segment int) string) []byte {
 	segments := fmt.Appendf(nil, "#EXT-X-INDEPENDENT-SEGMENTS\n#EXT-X-MAP:URI=\"%s-init.mp4\"\n", k.name)
 	for s := range k.rooms {
-		segments = fmt.Appendf(segments, "#EXTINF:%.6f,\n%s\n", k.seconds(s+1)-k.seconds(s), segmentName(k, s))
+		segments = fmt.Appendf(segments, "#EXTINF:%.6f,\n%s\n", k.seconds(s+1)-k.seconds(s), address(s))
 	}
 	return mediaPlaylist(target, segments)
 }

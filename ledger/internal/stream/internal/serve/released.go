@@ -72,7 +72,7 @@ func (k *track) cutReleased(files []*mp4.File, hold int) {
 	}
 	k.Pieces = []int{0, len(k.Segments) - 1}
 	k.released = pack.TableOfFiles(k.Shape(0), files)
-	k.rooms = k.Rooms(0, k.released)
+	k.runRooms = k.released.Rooms()
 }
 
 // readerAt is an [io.ReaderAt] that fills its buffer or fails.

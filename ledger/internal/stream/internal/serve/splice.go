@@ -35,7 +35,7 @@ func (t *Title) table(ctx context.Context, k *track, piece int) (*pack.Table, er
 	if err == nil {
 		table, err = pack.ParseTable(shape, k.Format, head, size)
 	}
-	if err == nil && !slices.Equal(k.Rooms(piece, table), k.rooms[k.Pieces[piece]:k.Pieces[piece+1]]) {
+	if err == nil && !slices.Equal(table.Rooms(), k.runRooms[k.Segments[k.Pieces[piece]]:k.Segments[k.Pieces[piece+1]]]) {
 		err = errors.New("it is not the file that was recorded")
 	}
 	if err != nil {
@@ -60,7 +60,14 @@ type read struct {
 	picks    int
 }
 
-func (t *Title) splice(ctx context.Context, viewer uint64, k *track, segment int) (splice, error) {
+// choices sets a choice for a run of a track.
+type choices func(c *scheme.Choice, k *track, run int)
+
+func (t *Title) choicesOf(viewer uint64) choices {
+	return func(c *scheme.Choice, k *track, run int) { t.chooser.Choose(c, viewer, k.kind(), k.FirstRun+run) }
+}
+
+func (t *Title) splice(ctx context.Context, choose choices, k *track, segment int) (splice, error) {
 	// The source reads blocks of this size, so a shorter gap saves nothing.
 	const shortGap = 64 << 10
 	piece, _ := slices.BinarySearch(k.Pieces, segment+1)
@@ -72,7 +79,7 @@ func (t *Title) splice(ctx context.Context, viewer uint64, k *track, segment int
 	s := splice{piece: k.FirstPiece + piece, room: k.rooms[segment], picks: make([]pack.Pick, 0, k.Sample(segment+1)-k.Sample(segment))}
 	var choice scheme.Choice
 	for run := k.Segments[segment]; run < k.Segments[segment+1]; run++ {
-		t.chooser.Choose(&choice, viewer, k.kind(), k.FirstRun+run)
+		choose(&choice, k, run)
 		before := len(s.picks)
 		s.picks = table.AppendPicks(s.picks, run-k.Segments[k.Pieces[piece]], &choice)
 		last := s.picks[len(s.picks)-1]
@@ -117,8 +124,8 @@ func (t *Title) buffer() (data *[]byte, release func()) {
 }
 
 // fragment returns a media segment. All of it is read before any is given.
-func (t *Title) fragment(ctx context.Context, viewer uint64, k *track, segment int) (Content, error) {
-	s, err := t.splice(ctx, viewer, k, segment)
+func (t *Title) fragment(ctx context.Context, choose choices, k *track, segment int) (Content, error) {
+	s, err := t.splice(ctx, choose, k, segment)
 	if err != nil {
 		return Content{}, err
 	}

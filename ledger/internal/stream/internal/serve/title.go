@@ -61,6 +61,7 @@ type Title struct {
 	tables  *lru.Cache[tableKey, *pack.Table]
 	buffers sync.Pool
 	movie   func() []part
+	edge    func() edge
 }
 
 // track is a rendition of picture or sound.
@@ -70,8 +71,9 @@ type track struct {
 	plan.Label
 	name     string
 	channels int
-	ticks    uint64  // of all samples
-	rooms    []int64 // by segment
+	ticks    uint64 // of all samples
+	// runRooms and rooms have the bytes for any viewer's samples, by run and by segment.
+	runRooms, rooms []int64
 	// released is the table of a stream of version 1, which has a file for each set.
 	released *pack.Table
 }
@@ -106,8 +108,13 @@ func Open(ctx context.Context, p plan.Plan, key mark.Key, source Source, extra [
 	if err != nil {
 		return nil, err
 	}
+	for _, k := range t.tracks {
+		k.rooms = k.Rooms(0, k.runRooms)
+	}
 	t.addPreviews(p, opening)
-	t.addPlaylists(t.addSubtitles(p, opening, extra))
+	texts := t.addSubtitles(p, opening, extra)
+	t.addPlaylists(texts)
+	t.edge = sync.OnceValue(func() edge { return newEdge(p.Scheme, t.tracks, texts) })
 	return t, nil
 }
 
@@ -135,7 +142,8 @@ func (t *Title) openPieces(ctx context.Context, p plan.Plan) (plan.Manifest, err
 	for _, k := range t.tracks {
 		k.Format = manifests[k.FirstPiece].Renditions[k.name].Format
 		for piece, end := range k.Pieces[1:] {
-			if k.rooms = append(k.rooms, manifests[k.FirstPiece+piece].Renditions[k.name].Rooms...); len(k.rooms) != end || k.Step == 0 || k.Timescale == 0 {
+			k.runRooms = append(k.runRooms, manifests[k.FirstPiece+piece].Renditions[k.name].Rooms...)
+			if len(k.runRooms) != k.Segments[end] || k.Step == 0 || k.Timescale == 0 {
 				return plan.Manifest{}, fmt.Errorf("the record of piece %d of its stream does not fit the plan", k.FirstPiece+piece)
 			}
 		}
@@ -190,7 +198,7 @@ func (t *Title) Get(ctx context.Context, viewer uint64, name string) (Content, e
 	if err != nil || at < 0 || s >= len(t.tracks[at].rooms) || name != segmentName(t.tracks[at], s) {
 		return Content{}, fs.ErrNotExist
 	}
-	return t.fragment(ctx, viewer, t.tracks[at], s)
+	return t.fragment(ctx, t.choicesOf(viewer), t.tracks[at], s)
 }
 
 func segmentName(k *track, segment int) string { return k.name + "-" + strconv.Itoa(segment) + ".m4s" }
