@@ -138,7 +138,7 @@ func (w Window) TabTo(label string) {
 			return
 		}
 	}
-	w.t.Fatalf("the keyboard does not reach %q", label)
+	w.t.Fatalf("the keyboard does not reach %q; the page says:\n%.1000s", label, Value[string](w, "document.body.innerText"))
 }
 
 // Press reaches a control as TabTo does, and presses Enter.

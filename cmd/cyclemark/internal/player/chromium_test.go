@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -95,6 +96,15 @@ func TestChromiumShowsThumbnailsAndGoesOnWhereItLeftOff(t *testing.T) {
 	w.Do(chromedp.Reload())
 	w.Press("Start over")
 	w.Until(`!` + element + `.paused && ` + element + `.currentTime < 10`)
+}
+
+func TestChromiumPlaysWhenAskedBeforeItsScriptsHaveRun(t *testing.T) {
+	w := browsertest.Open(t)
+	call(t, w, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{
+		Source: `document.addEventListener("readystatechange", () => ` + element + `.play().catch(() => {}), {once: true})`,
+	})
+	w.Go(servePage(t, film()).URL + link)
+	playsPast(w, 0.2)
 }
 
 func TestChromiumStopsWhenTheLinkEnds(t *testing.T) {

@@ -56,6 +56,7 @@ export class Playback extends EventTarget {
 			media.preload = "auto";
 			this.hls?.resumeBuffering();
 		};
+		if (!media.paused) want(); // played before this script came
 		media.addEventListener("play", want, { once: true });
 		addEventListener("mediaseekrequest", want, { once: true, capture: true });
 		media.addEventListener("play", () => void this.#check());

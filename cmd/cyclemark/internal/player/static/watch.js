@@ -10,7 +10,9 @@ const resumed = "Going on where you left off.", finished = "That was the end.";
 
 const stage = find("#stage", HTMLElement), media = find("video, audio", HTMLMediaElement);
 const source = sourceOf(stage), playback = new Playback(media), start = lastPosition(source.link);
+const early = !media.paused;
 playback.load(source, start);
+if (early) play(media);
 rememberPosition(media, source.link);
 setUpSettings(playback);
 setUpControls(stage, media);
