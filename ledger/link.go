@@ -1,9 +1,11 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"net"
 	"net/http"
+	"path"
 	"strings"
 	"time"
 
@@ -26,11 +28,12 @@ type Viewing struct {
 	// Sound says that there is no picture. Artwork says that the link has "poster.jpg", and
 	// with a picture "thumbnails.vtt".
 	Sound, Artwork bool
-	Artist         string
-	Duration       float64 // seconds
-	Collection     string
-	Expires        time.Time
-	VisibleMark    bool
+	// Heading is Title or, for sound that is still named after its file, the title in its tags.
+	Heading, Artist string
+	Duration        float64 // seconds
+	Collection      string
+	Expires         time.Time
+	VisibleMark     bool
 	// Sender is the name that [Ledger.SetSender] was given, and HasLogo says that there is one.
 	Sender  string
 	HasLogo bool
@@ -73,8 +76,12 @@ func (l *Ledger) viewing(link *watch.Link, v watch.Visitor) Viewing {
 		Collection: link.Title.Collection.Name, Expires: link.Rules.Expires, VisibleMark: link.Rules.VisibleMark,
 		Sender: link.Sender.Name, HasLogo: link.Sender.HasLogo, Refusal: l.links.Usable(link, v.Secrets),
 	}
+	shown.Heading = shown.Title
 	if plan, version := link.Plan(); version > 1 {
 		shown.Artwork, shown.Artist = true, plan.Tags().Artist
+		if file := link.Cut.FileName; shown.Sound && shown.Title == strings.TrimSuffix(file, path.Ext(file)) {
+			shown.Heading = cmp.Or(plan.Tags().Title, shown.Title)
+		}
 	}
 	return shown
 }

@@ -70,7 +70,7 @@ func (s *Site) watch(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	p := player.Page{
-		Title: v.Title, Artist: v.Artist, Viewer: cmp.Or(v.Name, v.Email), Link: v.Link, Sender: senderOf(v), Expires: v.Expires,
+		Title: v.Heading, Artist: v.Artist, Viewer: cmp.Or(v.Name, v.Email), Link: v.Link, Sender: senderOf(v), Expires: v.Expires,
 		Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback, Download: v.Download, Length: lengthOf(v),
 	}
 	if v.Artwork {

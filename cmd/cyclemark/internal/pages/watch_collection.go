@@ -29,7 +29,7 @@ func (s *Site) collection(w http.ResponseWriter, r *http.Request) {
 	c := player.Collection{Name: cmp.Or(all[0].Collection, all[0].Title), Viewer: cmp.Or(all[0].Name, all[0].Email), Sender: senderOf(all[0]), Token: token(r)}
 	for _, v := range all {
 		item := player.Item{
-			Title: v.Title, Artist: v.Artist, Link: v.Link, Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback,
+			Title: v.Heading, Artist: v.Artist, Link: v.Link, Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback,
 			Length: lengthOf(v), Expires: v.Expires,
 		}
 		switch {
