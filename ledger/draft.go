@@ -60,17 +60,15 @@ func (l *Ledger) AddDraft(ctx context.Context, to Selection, list []Entry, warni
 // titlesHeld counts, by people's keys, how many of some titles each has.
 func (l *Ledger) titlesHeld(ctx context.Context, keys []string, titles []store.Title) (map[string]int, error) {
 	known, err := l.store.PeopleKnownBy(ctx, keys...)
-	ids, held := make([]int64, len(known)), map[string]int{}
+	holders, held := make([]store.Holder, len(known)), map[string]int{}
 	for i, p := range known {
-		ids[i] = p.ID
+		holders[i].Person = p.ID
 	}
 	for i := 0; err == nil && i < len(titles); i++ {
 		var copies []store.Copy
-		copies, err = l.store.CopiesOfTitleFor(ctx, titles[i].ID, ids...)
+		copies, err = l.store.CopiesOfTitleFor(ctx, titles[i].ID, holders...)
 		for _, c := range copies {
-			if c.Session == "" {
-				held[c.Person.KnownBy]++
-			}
+			held[c.Person.KnownBy]++
 		}
 	}
 	return held, err

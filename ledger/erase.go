@@ -48,7 +48,7 @@ func (l *Ledger) Erase(ctx context.Context, who string) (warnings []string, err 
 			hashes = append(hashes, f.SHA256)
 			err = cmp.Or(err, q.ForgetPlaces(ctx, f.SHA256))
 		}
-		return hashes, cmp.Or(err, scrubErr, q.ErasePerson(ctx, person.ID))
+		return hashes, cmp.Or(err, scrubErr, q.ErasePerson(ctx, person.ID), q.LogCopies(ctx, "erased", copies))
 	}); err != nil {
 		return nil, err
 	}

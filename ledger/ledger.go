@@ -50,6 +50,7 @@ type Ledger struct {
 	store  *store.Store
 	blobs  *blob.Store
 	links  *watch.Links
+	asks   linkQueue
 	// unimported says why the files of the first release's server are not yet records.
 	unimported error
 }

@@ -16,6 +16,12 @@ type Person struct{ Name, Email string }
 // String returns the person as the header of a message would.
 func (p Person) String() string { return people.Person(p).String() }
 
+// Check fails for a person who could not be issued to.
+func (p Person) Check() error {
+	_, err := people.Person(p).Clean()
+	return err
+}
+
 // Entry is a person as a list has them.
 type Entry struct {
 	Person

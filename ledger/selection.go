@@ -100,14 +100,21 @@ func (l *Ledger) copiesOf(ctx context.Context, q store.Queries, who string) ([]s
 }
 
 // change applies one change to all the chosen copies, or to none.
+// Those that it revokes or restores are logged.
 func (l *Ledger) change(ctx context.Context, s Selection, apply func(*store.Copy) error) ([]Copy, error) {
-	var records []store.Copy
+	var records, revoked, restored []store.Copy
 	if err := l.update(ctx, func(q store.Queries) (err error) {
 		records, err = l.selected(ctx, q, s)
 		for i := 0; err == nil && i < len(records); i++ {
+			worked := records[i].Revoked.IsZero()
 			err = cmp.Or(apply(&records[i]), q.ChangeCopy(ctx, records[i]))
+			if works := records[i].Revoked.IsZero(); worked && !works {
+				revoked = append(revoked, records[i])
+			} else if works && !worked {
+				restored = append(restored, records[i])
+			}
 		}
-		return err
+		return cmp.Or(err, q.LogCopies(ctx, "revoked", revoked), q.LogCopies(ctx, "restored", restored))
 	}); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/url"
 	"slices"
 	"strings"
@@ -80,8 +81,11 @@ func (l *Ledger) Send(ctx context.Context, o SendOptions) ([]Mailing, error) {
 	}
 	var all []Mailing
 	var jobs []store.Job
-	if err := l.update(ctx, func(q store.Queries) (err error) {
-		all, err = l.plan(ctx, q, o)
+	if err := l.update(ctx, func(q store.Queries) error {
+		earlier, err := q.Once(ctx, fmt.Sprint("send", o.Selection, message, o.Again), "sent")
+		if o.Again = o.Again && earlier == ""; err == nil {
+			all, err = l.plan(ctx, q, o)
+		}
 		if err == nil {
 			jobs, err = addMails(ctx, q, message, all)
 		}

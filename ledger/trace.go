@@ -100,6 +100,9 @@ func (l *Ledger) Trace(ctx context.Context, files []string, o TraceOptions) (Tra
 	}
 	result, err := l.tracer().Trace(ctx, leak)
 	t, presentErr := l.presentTrace(ctx, result)
+	if logErr := l.logTrace(ctx, result); logErr != nil && ctx.Err() == nil { // a full disk must not keep a leak from being traced
+		t.Warnings = append(t.Warnings, "this trace is not in the log: "+logErr.Error())
+	}
 	t.exhibits = func(ctx context.Context) (report.Exhibits, error) {
 		return report.Gather(ctx, l.tracer(), files, result, report.Repeat{Ledger: l.Folder(), Title: o.Title, Show: absolute})
 	}

@@ -65,12 +65,19 @@ func (l *Ledger) addTrace(ctx context.Context, title string, files func(store.Qu
 	t.Handle = t.Added.Format("20060102-150405-") + strings.ToLower(rand.Text()[:8])
 	if err := l.update(ctx, func(q store.Queries) error {
 		leaks, err := files(q)
+		if err == nil {
+			var earlier string
+			if earlier, err = q.Once(ctx, fmt.Sprint("trace", title, hashesOf(leaks)), t.Handle); earlier != "" {
+				t, err = traceWithID(ctx, q, earlier)
+				return err
+			}
+		}
 		if err == nil && title != "" {
 			var chosen store.Title
 			chosen, err = titleNamed(ctx, q, title)
 			t.Title = chosen.ID
 		}
-		err = cmp.Or(err, q.AddTrace(ctx, &t))
+		err = cmp.Or(err, q.AddTrace(ctx, &t), q.Log(ctx, store.LogEntry{Action: "traced", Subject: t.Handle}))
 		for _, u := range leaks {
 			u.Trace = t.ID
 			err = cmp.Or(err, q.AddUpload(ctx, &u))
@@ -81,6 +88,13 @@ func (l *Ledger) addTrace(ctx context.Context, title string, files func(store.Qu
 	}
 	_ = work.Share(ctx, l.store, store.Job{Task: store.TraceLeak, ID: t.ID}) // or else an idle worker finds its record
 	return l.presentKept(ctx, t)
+}
+
+func hashesOf(uploads []store.Upload) (hashes []string) {
+	for _, u := range uploads {
+		hashes = append(hashes, u.SHA256)
+	}
+	return hashes
 }
 
 func traceWithID(ctx context.Context, q store.Queries, id string) (store.Trace, error) {

@@ -17,7 +17,7 @@ type WorkOptions struct {
 	// Jobs is how many files or pieces are made at once. Zero chooses the files by
 	// the number of cores, and makes one piece.
 	Jobs int
-	// NoEncoding leaves files and pieces to other workers, and does only traces, uploads and mail.
+	// NoEncoding leaves files and pieces to other workers, and does only traces, uploads, mail and webhooks.
 	NoEncoding bool
 	// Finished and Warn are optional, and never run at the same time. Finished is given each
 	// file's path, or in words whatever else was made, with an error if it could not be.
@@ -26,7 +26,7 @@ type WorkOptions struct {
 }
 
 // Work does the jobs that anyone asks for, on any machine, until ctx ends: files, pieces of
-// streams, uploads, traces and mail. It outlasts a database that is away. If this machine
+// streams, uploads, traces, mail and webhooks. It outlasts a database that is away. If this machine
 // lacks a master or a folder, or has a changed master, it leaves the job to others and returns an error.
 func (l *Ledger) Work(ctx context.Context, o WorkOptions) error {
 	const maxJobs = 1000
@@ -54,7 +54,7 @@ func (l *Ledger) worker() work.Config {
 		Store: l.store, Locks: l.folder.Path(folder.Locks), Scratch: l.folder.Path(folder.Scratch),
 		Tasks: map[store.Task]work.Task{
 			store.WriteFile: encoder.WriteFile, store.EncodePiece: encoder.EncodePiece, store.BuildIndex: encoder.BuildIndex,
-			store.ScreenUpload: reader.ScreenUpload, store.TraceLeak: reader.TraceLeak,
+			store.ScreenUpload: reader.ScreenUpload, store.TraceLeak: reader.TraceLeak, store.CallWebhook: work.Caller{Store: l.store, Key: l.key}.Call,
 		},
 	}
 	if server, err := mail.FromEnv(); err == nil { // or else mail waits for a worker that has one

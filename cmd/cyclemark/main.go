@@ -48,13 +48,20 @@ func newCommand() *cobra.Command {
 	root.PersistentFlags().Func("ledger", "the ledger's `FOLDER` (default: $CYCLEMARK_LEDGER, or in your data folder)", nonEmpty(&p.flag))
 	root.AddCommand(p.issueCommand(), p.traceCommand(), p.listCommand(), p.serveCommand(), p.sendCommand(),
 		p.editCommand(), p.revokeCommand(), p.eraseCommand(), p.replaceCommand(), p.renameCommand(), p.archiveCommand(),
-		p.backupCommand(), p.restoreCommand(), p.headCommand(), verifyCommand(), p.initCommand(), p.workerCommand())
-	for _, cmd := range root.Commands() {
+		p.backupCommand(), p.restoreCommand(), p.headCommand(), verifyCommand(), p.initCommand(), p.workerCommand(),
+		p.tokenCommand(), p.ownerCommand(), p.webhookCommand(), p.logCommand())
+	finish(root)
+	return root
+}
+
+// finish makes wrong arguments errors of usage, in all commands beneath one.
+func finish(parent *cobra.Command) {
+	for _, cmd := range parent.Commands() {
 		check := cmd.Args
 		cmd.Args = func(cmd *cobra.Command, args []string) error { return cli.Usage(cmd, check(cmd, args)) }
 		cmd.Flags().SortFlags = false
+		finish(cmd)
 	}
-	return root
 }
 
 func nonEmpty(value *string) func(string) error {
@@ -112,6 +119,7 @@ func (p *place) using(cmd *cobra.Command, create bool, work func(*ledger.Ledger)
 	for _, warning := range l.Warnings() {
 		cli.Warn(cmd, warning)
 	}
+	cmd.SetContext(ledger.WithActor(cmd.Context(), commandActor()))
 	return work(l)
 }
 

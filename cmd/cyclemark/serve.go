@@ -11,22 +11,28 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/api"
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/metrics"
 	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/pages"
 	"github.com/cyclemark/cyclemark/cmd/internal/cli"
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
 const aboutServe = `Serves the recipients' links, and pages from which to add titles, issue, revoke and
-trace. It prints the link that logs you in to those pages. It also works the queue.
+trace. It prints the link that logs you in to those pages. It also works the queue,
+and answers /api/v1/ and /metrics for whoever has a token: see cyclemark token.
 
 It speaks plain HTTP. For anyone beyond this machine, put it behind a TLS proxy and
 give that address as --url. Its log is JSON, on standard error.`
+
+const defaultAddress = "127.0.0.1:8080"
 
 type serveFlags struct {
 	listen   string
 	url      url.URL
 	uploadGB float64
 	noWorker bool
+	origins  []string
 }
 
 func (p *place) serveCommand() *cobra.Command {
@@ -52,15 +58,20 @@ func (p *place) serveCommand() *cobra.Command {
 		},
 	}
 	set := cmd.Flags()
-	f.listen = "127.0.0.1:8080"
-	set.Func("listen", "listen on `ADDRESS` (default: 127.0.0.1:8080)", nonEmpty(&f.listen))
+	f.listen = defaultAddress
+	set.Func("listen", "listen on `ADDRESS` (default: "+defaultAddress+")", nonEmpty(&f.listen))
 	set.Func("url", "the `URL` at which people reach it, such as https://screeners.example.org (default: $CYCLEMARK_URL)", func(given string) (err error) {
 		f.url, err = pages.ParseURL(given)
 		return err
 	})
+	set.Func("allow-origin", "let the site at `ORIGIN`, such as https://example.org, play links or frame their pages; it may be repeated", func(given string) error {
+		origin, err := pages.ParseOrigin(given)
+		f.origins = append(f.origins, origin)
+		return err
+	})
 	set.Float64Var(&f.uploadGB, "max-upload", 50, "refuse an upload of more than `GB` gigabytes")
 	set.BoolVar(&f.noWorker, "no-worker", false, "leave the encoding to cyclemark worker")
-	for _, name := range []string{"listen", "url", "max-upload"} {
+	for _, name := range []string{"listen", "url", "allow-origin", "max-upload"} {
 		cli.Choices(cmd, name)
 	}
 	return cmd
@@ -68,10 +79,12 @@ func (p *place) serveCommand() *cobra.Command {
 
 func (f *serveFlags) run(cmd *cobra.Command, l *ledger.Ledger, listener net.Listener) error {
 	log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
-	site, err := pages.New(l, pages.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log})
+	counted := metrics.New(l)
+	site, err := pages.New(l, pages.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log, Origins: f.origins, Observe: counted.Observe})
 	if err != nil {
 		return err
 	}
+	site.API = api.New(l, api.Options{Site: f.url.String(), MaxUpload: site.MaxUpload, Stall: site.Stall(), Log: log, Metrics: counted, Admit: site.Admit})
 	address, _ := listener.Addr().(*net.TCPAddr)
 	if !address.IP.IsLoopback() && f.url.Scheme != "https" {
 		log.Warn("links and the login travel unencrypted; put a TLS proxy in front, and give its address as --url")

@@ -32,7 +32,7 @@ func main() {
 	flag.IntVar(&b.shrink, "shrink", 1, "divide the pictures' sides by this, for a quick trial")
 	flag.StringVar(&b.film, "film", "", "take the pictures from this `file`, in place of the sample with grain added")
 	flag.StringVar(&b.sound, "sound", "samples/music.mp3", "take the sound from this `file`")
-	parts := flag.String("parts", "ratios,frames,scaling,list,copies,titles,streams,workers,viewers,serving,screenshot", "which parts to run")
+	parts := flag.String("parts", "ratios,frames,scaling,list,copies,titles,streams,workers,viewers,serving,screenshot,links,upload", "which parts to run")
 	flag.Func("file-server", "be the plain server of this `folder`, as the part serving asks", serveFiles)
 	flag.Parse()
 	if err := b.run(strings.Split(*parts, ",")); err != nil {
@@ -59,6 +59,7 @@ func (b *bench) run(parts []string) (err error) {
 	known := map[string]func() error{
 		"ratios": b.ratios, "frames": b.frames, "scaling": b.scaling, "list": b.list,
 		"copies": b.copies, "titles": b.titles, "screenshot": b.screenshot,
+		"links": b.links, "upload": b.upload,
 		"streams": b.streams, "workers": b.workers, "viewers": b.viewers, "serving": b.serving,
 	}
 	for _, name := range parts {

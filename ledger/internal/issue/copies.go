@@ -20,29 +20,33 @@ func (b *batch) recordPeople(ctx context.Context, q store.Queries) error {
 	if err != nil {
 		return err
 	}
-	known := make(map[string]store.Person, len(found))
+	known := make(map[string]*store.Person, len(found))
 	for _, p := range found {
-		known[p.KnownBy] = p
+		known[p.KnownBy] = &p
 	}
-	b.people = make([]store.Person, len(b.Recipients))
 	var added []*store.Person
-	for i, r := range b.Recipients {
-		old, ok := known[r.Key]
-		if !ok {
-			b.people[i] = store.Person{KnownBy: r.Key, Name: r.Name, Email: r.Email, Details: r.Details}
-			added = append(added, &b.people[i])
+	for _, r := range b.Recipients {
+		p := known[r.Key]
+		if p == nil {
+			known[r.Key] = &store.Person{KnownBy: r.Key, Name: r.Name, Email: r.Email, Details: r.Details}
+			added = append(added, known[r.Key])
 			continue
 		}
-		if b.people[i] = b.updated(old, r); !reflect.DeepEqual(b.people[i], old) {
-			if err := q.ChangePerson(ctx, b.people[i]); err != nil {
-				return err
+		old := *p
+		if *p = b.updated(old, r); p.ID != 0 && !reflect.DeepEqual(*p, old) {
+			if b.altered = true; err == nil {
+				err = q.ChangePerson(ctx, *p)
 			}
 		}
 	}
-	if len(added) == 0 {
-		return nil
+	if err == nil && len(added) > 0 {
+		err = q.AddPeople(ctx, added)
 	}
-	return q.AddPeople(ctx, added)
+	b.people = make([]store.Person, len(b.Recipients))
+	for i, r := range b.Recipients {
+		b.people[i] = *known[r.Key]
+	}
+	return err
 }
 
 func (b *batch) updated(p store.Person, r Recipient) store.Person {
@@ -65,44 +69,44 @@ func (b *batch) updated(p store.Person, r Recipient) store.Person {
 
 // recordCopies gives each person and session one copy of the item.
 func (b *batch) recordCopies(ctx context.Context, q store.Queries, item *Item) error {
-	type holder struct {
-		person  int64
-		session string
-	}
-	ids := make([]int64, len(b.people))
+	holders := make([]store.Holder, len(b.people))
 	for i, p := range b.people {
-		ids[i] = p.ID
+		holders[i] = store.Holder{Person: p.ID, Session: b.Recipients[i].Session}
 	}
-	earlier, err := q.CopiesOfTitleFor(ctx, item.Title.ID, ids...)
+	earlier, err := q.CopiesOfTitleFor(ctx, item.Title.ID, holders...)
 	if err != nil {
 		return err
 	}
-	known := make(map[holder]store.Copy, len(earlier))
+	known := make(map[store.Holder]*store.Copy, len(holders))
 	for _, c := range earlier {
-		known[holder{c.Person.ID, c.Session}] = c
+		known[store.Holder{Person: c.Person.ID, Session: c.Session}] = &c
 	}
-	item.Copies = make([]store.Copy, len(b.people))
 	var added []*store.Copy
-	for i, p := range b.people {
-		c := &item.Copies[i]
-		old, ok := known[holder{p.ID, b.Recipients[i].Session}]
-		if *c = old; !ok {
-			c.ID, c.Person, c.Session, added = newID(), p, b.Recipients[i].Session, append(added, c)
+	for i, holder := range holders {
+		c := known[holder]
+		if c == nil {
+			c = &store.Copy{ID: newID(), Person: b.people[i], Session: holder.Session}
+			known[holder], added = c, append(added, c)
 		}
-		c.Streamed, c.Policy = c.Streamed || b.Stream, b.Policy.Over(c.Policy)
-		if ok && (c.Streamed != old.Streamed || c.Policy != old.Policy) {
-			if err := q.ChangeCopy(ctx, *c); err != nil {
-				return err
+		old := *c
+		c.Streamed, c.Policy = c.Streamed || b.Stream, b.Recipients[i].Policy.Over(b.Policy).Over(c.Policy)
+		if c.Number != 0 && (c.Streamed != old.Streamed || !c.Policy.Equal(old.Policy)) {
+			if b.altered = true; err == nil {
+				err = q.ChangeCopy(ctx, *c)
 			}
 		}
 		if !c.Revoked.IsZero() {
-			b.warn("the link of %s stays revoked", p)
+			b.warn("the link of %s stays revoked", c.Person)
 		}
 	}
-	if len(added) == 0 {
-		return nil
+	if err == nil && len(added) > 0 {
+		err = q.AddCopies(ctx, item.Title.ID, added)
 	}
-	return q.AddCopies(ctx, item.Title.ID, added)
+	item.Copies = make([]store.Copy, len(holders))
+	for i, holder := range holders {
+		item.Copies[i] = *known[holder]
+	}
+	return err
 }
 
 // newID draws 64 bits. Should two ever be the same, the database refuses the batch.

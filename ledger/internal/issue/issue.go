@@ -45,6 +45,8 @@ type Recipient struct {
 	people.Recipient
 	Details []store.Detail
 	Session string
+	// Policy is set on their copies, over the order's.
+	Policy store.Policy
 }
 
 // Item is one title of an order: a master that may be new, or a title that is known.
@@ -79,6 +81,7 @@ type batch struct {
 	Receipt
 	people  []store.Person   // in the order of the recipients
 	folders map[int64]string // by person, where each has a folder of their own
+	altered bool             // a person or a copy that was there has changed
 }
 
 // Commit records an order, or nothing.

@@ -1,8 +1,12 @@
 package store
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -74,7 +78,7 @@ func (q Queries) AnyCopy(ctx context.Context) (bool, error) {
 	return selectValue[bool](ctx, q, `SELECT 1 FROM cm_copies LIMIT 1`)
 }
 
-// AddCopies adds copies of one title, and sets their numbers and times.
+// AddCopies adds copies of one title, sets their numbers and times, and logs them.
 func (q Queries) AddCopies(ctx context.Context, title int64, copies []*Copy) error {
 	last, err := referred(selectAll(ctx, q, func(c *Copy) []any { return []any{&c.Number, &c.LatestCut} },
 		`SELECT coalesce(max(number), 0), (SELECT max(id) FROM cm_cuts) FROM cm_copies WHERE title = $1`, title))
@@ -82,11 +86,12 @@ func (q Queries) AddCopies(ctx context.Context, title int64, copies []*Copy) err
 		return err
 	}
 	rows, now := make([][]any, len(copies)), Now()
+	issued := LogEntry{Action: "issued", Title: title, First: last.Number + 1, Last: last.Number + int64(len(copies))}
 	for i, c := range copies {
 		c.Title, c.Number, c.LatestCut, c.Issued = title, last.Number+int64(i)+1, last.LatestCut, now
 		rows[i] = []any{c.ID, title, c.Number, c.Person.ID, c.Session, c.Streamed, asJSON(&c.Policy), c.LatestCut, stamp(now)}
 	}
-	return q.insert(ctx, `cm_copies (id, title, number, person, session, streamed, policy, latest_cut, issued)`, rows...)
+	return cmp.Or(q.insert(ctx, `cm_copies (id, title, number, person, session, streamed, policy, latest_cut, issued)`, rows...), q.Log(ctx, issued))
 }
 
 // ChangeCopy stores a copy's Streamed, Policy and Revoked.
@@ -100,12 +105,27 @@ func (q Queries) Opened(ctx context.Context, id string, when time.Time) error {
 		first_opened = CASE WHEN first_opened = '' THEN $1 ELSE first_opened END WHERE id = $2 AND last_opened < $1 AND revoked = ''`, stamp(when), id)
 }
 
-// CopiesOfTitleFor returns some people's copies of one title, in no order.
-func (q Queries) CopiesOfTitleFor(ctx context.Context, title int64, people ...int64) ([]Copy, error) {
-	return among(people, func(list string, args []any) ([]Copy, error) {
-		// The sum keeps a planner from the index of titles, which would lead it through the whole audience.
-		return q.copies(ctx, `c.person IN `+list+` AND title + 0 = `+placeholders(len(args), 1), append(args, title)...)
-	})
+// Holder is a person in one session. They have at most one copy of a title.
+type Holder struct {
+	Person  int64
+	Session string
+}
+
+// CopiesOfTitleFor returns some holders' copies of one title, in no order.
+func (q Queries) CopiesOfTitleFor(ctx context.Context, title int64, holders ...Holder) (all []Copy, err error) {
+	for chunk := range slices.Chunk(holders, 2*chunkRows) {
+		args, rows := []any{title}, make([]string, len(chunk))
+		for i, h := range chunk {
+			args, rows[i] = append(args, h.Person, h.Session), fmt.Sprintf("(CAST($%d AS BIGINT), $%d)", 2*i+2, 2*i+3)
+		}
+		// SQLite keeps the order of a CROSS JOIN, and so looks each holder up. Left to itself, it may go through the whole audience.
+		found, err := q.copies(ctx, `c.id IN (SELECT own.id FROM (VALUES `+strings.Join(rows, ",")+`) h CROSS JOIN cm_copies own
+			WHERE own.person = h.column1 AND own.title = $1 AND own.session = h.column2)`, args...)
+		if all = append(all, found...); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
 }
 
 // Audience counts a title's copies.

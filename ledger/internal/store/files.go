@@ -126,6 +126,10 @@ func (q Queries) SizeLike(ctx context.Context, f File) (int64, error) {
 
 // GiveUpLike ends, as [Unmarkable], the waiting files that would be made as f was.
 func (q Queries) GiveUpLike(ctx context.Context, f File, cause string) error {
-	return q.do(ctx, `UPDATE cm_files SET state = 'unmarkable', error = $1 WHERE state = 'waiting' AND settings = $2 AND cut = $3`,
+	waited, err := q.exec(ctx, `UPDATE cm_files SET state = 'unmarkable', error = $1 WHERE state = 'waiting' AND settings = $2 AND cut = $3`,
 		cause, f.Settings.String(), f.Cut)
+	if !waited {
+		return err
+	}
+	return q.announce(ctx, Job{WriteFile, f.ID})
 }

@@ -29,6 +29,7 @@ const (
 	TraceLeak    Task = "trace"
 	SendMail     Task = "mail"
 	SendCode     Task = "code"
+	CallWebhook  Task = "webhook"
 )
 
 // Job is the work that one record waits for. The records say what is wanted, and the
@@ -42,6 +43,7 @@ type Job struct {
 func (t Task) table() string {
 	return map[Task]string{
 		WriteFile: "cm_files", EncodePiece: "cm_pieces", ScreenUpload: "cm_uploads", TraceLeak: "cm_traces", SendMail: "cm_mails", SendCode: "cm_mails",
+		CallWebhook: "cm_deliveries",
 	}[t]
 }
 
@@ -75,6 +77,10 @@ func (q Queries) End(ctx context.Context, j Job, state State, cause string) erro
 	if j.Task == BuildIndex {
 		return q.do(ctx, `INSERT INTO cm_fingerprints VALUES ($1, $2) ON CONFLICT DO NOTHING`, j.ID, []byte{0})
 	}
-	return q.do(ctx, fmt.Sprintf(`UPDATE %s SET state = $1, error = $2, progress = 0 WHERE id = $3 AND state = 'waiting'`, j.Task.table()),
+	waited, err := q.exec(ctx, fmt.Sprintf(`UPDATE %s SET state = $1, error = $2, progress = 0 WHERE id = $3 AND state = 'waiting'`, j.Task.table()),
 		string(state), cause, j.ID)
+	if !waited {
+		return err
+	}
+	return q.announce(ctx, j)
 }

@@ -82,7 +82,7 @@ func (q Queries) SetMessage(ctx context.Context, mail, message int64) error {
 
 // MarkSent ends a waiting mail.
 func (q Queries) MarkSent(ctx context.Context, id int64) error {
-	return q.do(ctx, `UPDATE cm_mails SET state = 'made', error = '', sent = $1 WHERE id = $2`, stamp(Now()), id)
+	return cmp.Or(q.do(ctx, `UPDATE cm_mails SET state = 'made', error = '', sent = $1 WHERE id = $2`, stamp(Now()), id), q.announce(ctx, Job{SendMail, id}))
 }
 
 // Codes returns the mails with a code that a person was sent since a time, the latest first.

@@ -28,6 +28,13 @@ func (p Policy) Over(base Policy) Policy {
 	}
 }
 
+// Equal reports whether two would be stored alike.
+func (p Policy) Equal(other Policy) bool {
+	own, _ := asJSON(&p).Value()
+	others, _ := asJSON(&other).Value()
+	return own == others
+}
+
 // Rules is a [Policy] with nothing left open.
 type Rules struct {
 	Expires                       time.Time

@@ -101,6 +101,11 @@ func (q Queries) Revision(ctx context.Context) (int64, error) {
 	return selectValue[int64](ctx, q, `SELECT revision FROM ledger`)
 }
 
+// Revise makes a [Store.Record] count as a [Store.Update].
+func (q Queries) Revise(ctx context.Context) error {
+	return q.do(ctx, `UPDATE ledger SET revision = revision + 1`)
+}
+
 // BindKey sets what [Queries.KeyCheck] returns, unless that is set.
 func (q Queries) BindKey(ctx context.Context, check string) error {
 	return q.do(ctx, `UPDATE ledger SET key_check = $1 WHERE key_check = ''`, check)

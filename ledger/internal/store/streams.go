@@ -182,7 +182,7 @@ func (q Queries) FinishPiece(ctx context.Context, p Piece, manifest []byte, file
 	}
 	pieces, err := q.Pieces(ctx, p.Stream)
 	return unneeded, cmp.Or(err, q.do(ctx, `UPDATE cm_streams SET used = used | $2, edition = edition + $3 WHERE id = $1`,
-		p.Stream, Whole(pieces).State == Made, len(unneeded) > 0))
+		p.Stream, Whole(pieces).State == Made, len(unneeded) > 0), q.announce(ctx, Job{EncodePiece, p.ID}))
 }
 
 // RetryPieces makes those of a stream wait again that have failed, or were deleted.

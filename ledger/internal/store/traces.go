@@ -65,8 +65,12 @@ func (q Queries) AddTrace(ctx context.Context, t *Trace) (err error) {
 
 // FinishTrace records the State, Error and Result of a waiting trace.
 func (q Queries) FinishTrace(ctx context.Context, t Trace, exhibits []byte) error {
-	return q.do(ctx, `UPDATE cm_traces SET state = $2, error = $3, result = $4, exhibits = $5 WHERE id = $1 AND state = 'waiting'`,
+	waited, err := q.exec(ctx, `UPDATE cm_traces SET state = $2, error = $3, result = $4, exhibits = $5 WHERE id = $1 AND state = 'waiting'`,
 		t.ID, string(t.State), t.Error, t.Result, exhibits)
+	if !waited {
+		return err
+	}
+	return q.announce(ctx, Job{TraceLeak, t.ID})
 }
 
 // Exhibits returns what FinishTrace was given.

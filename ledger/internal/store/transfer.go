@@ -15,11 +15,13 @@ var ErrNotEmpty = errors.New("it already holds records")
 
 // tables lists every table of records, each after those that it refers to.
 const tables = `cm_settings cm_blobs cm_places cm_people cm_terms cm_collections cm_titles cm_cuts cm_fingerprints cm_posters cm_drafts cm_subtitles
-	cm_messages cm_mails cm_devices cm_copies cm_chain cm_viewings cm_compared cm_inherited cm_files cm_streams cm_payloads cm_renditions cm_pieces cm_piece_files cm_traces cm_uploads cm_logins`
+	cm_messages cm_mails cm_devices cm_copies cm_chain cm_viewings cm_compared cm_inherited cm_files cm_streams cm_payloads cm_renditions cm_pieces cm_piece_files cm_traces cm_uploads
+	cm_credentials cm_logins cm_log cm_requests cm_webhooks cm_deliveries`
 
 // HasRecords reports whether anything would be lost with this database.
 func (q Queries) HasRecords(ctx context.Context) (bool, error) {
-	return selectValue[bool](ctx, q, `SELECT 1 FROM cm_blobs UNION ALL SELECT 1 FROM cm_people LIMIT 1`)
+	return selectValue[bool](ctx, q, `SELECT 1 FROM cm_blobs UNION ALL SELECT 1 FROM cm_people
+		UNION ALL SELECT 1 FROM cm_credentials UNION ALL SELECT 1 FROM cm_webhooks LIMIT 1`)
 }
 
 // CopyTo copies all records, as they are at one moment, into a store that has none.

@@ -42,7 +42,9 @@ func (m Mailer) Send(ctx context.Context, run *Run) (made string, err error) {
 		return "a mail", err
 	}
 	// An interrupt must not come between the two.
-	return "a mail", persist(context.WithoutCancel(ctx), longestOutage, func(ctx context.Context) error { return m.Store.MarkSent(ctx, record.ID) })
+	return "a mail", persist(context.WithoutCancel(ctx), longestOutage, func(ctx context.Context) error {
+		return m.Store.Record(ctx, func(q store.Queries) error { return q.MarkSent(ctx, record.ID) })
+	})
 }
 
 func (m Mailer) code(ctx context.Context, record store.Mail) (mail.Letter, error) {

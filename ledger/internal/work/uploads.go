@@ -47,7 +47,7 @@ func (r Reader) ScreenUpload(ctx context.Context, run *Run) (made string, err er
 	}
 	run.Follow(receipt.Jobs...)
 	return "an uploaded master", record(ctx, r.Store, func(ctx context.Context, q store.Queries) error {
-		return q.DeleteUpload(ctx, upload.ID)
+		return q.FinishUpload(ctx, upload.ID)
 	})
 }
 

@@ -1,5 +1,5 @@
 // Package work does every long job, on River: a file, a piece of a stream, an index, the
-// screening of an upload, a trace and a mail.
+// screening of an upload, a trace, a mail and a webhook.
 //
 // A record that waits says what is wanted, and River who does it and when: it retries a job
 // that fails, and ends one that runs too long. River cannot tell a dead worker from a long
@@ -68,6 +68,7 @@ const (
 	pieceQueue  = "piece"
 	traceQueue  = "trace"
 	mailQueue   = "mail"
+	hookQueue   = "webhook"
 
 	// longestJob is a whole film as one file, at the slowest preset.
 	longestJob = 7 * 24 * time.Hour
@@ -82,6 +83,7 @@ func rules() []rule {
 		{store.WriteFile, encodeQueue, 3, 3, longestJob},
 		{store.SendCode, mailQueue, 1, 3, 5 * time.Minute},
 		{store.SendMail, mailQueue, 2, 8, 5 * time.Minute},
+		{store.CallWebhook, hookQueue, 1, 10, time.Minute}, // the last attempt comes after about a day
 	}
 }
 

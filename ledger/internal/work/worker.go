@@ -89,7 +89,8 @@ func Serve(ctx context.Context, c Config) error {
 		}
 		// A restore, a migration, a crash after a commit and damage that a server has found all leave such records.
 		for _, r := range rules() {
-			if err == nil && w.Tasks[r.task] != nil && w.idleQueues()[r.queue] > 0 {
+			// Nothing else queues a webhook, so that does not wait until this worker is idle.
+			if err == nil && w.Tasks[r.task] != nil && (w.idleQueues()[r.queue] > 0 || r.queue == hookQueue) {
 				err = w.refill(ctx, r.task)
 			}
 		}

@@ -29,6 +29,9 @@ func (s *Site) guard(next http.Handler) http.Handler {
 		header.Set("Cache-Control", "no-store")
 		header.Set("X-Robots-Tag", "noindex")
 		switch {
+		// A token is no cookie, so neither another site's page nor another name for this host can use it.
+		case s.API != nil && (strings.HasPrefix(r.URL.Path, "/api/") || r.URL.Path == "/metrics"):
+			s.API.ServeHTTP(reply, r)
 		case !s.ownHost(r.Host) && r.URL.Path != healthPath:
 			if s.admit(reply, r) {
 				http.Error(reply, "This server does not answer to that name. Its owner can give it with --url.", http.StatusMisdirectedRequest)
@@ -37,6 +40,8 @@ func (s *Site) guard(next http.Handler) http.Handler {
 			if s.admit(reply, r) {
 				http.Error(reply, "That request came from another site, and was refused.", http.StatusForbidden)
 			}
+		case s.share(header, r):
+			reply.WriteHeader(http.StatusNoContent)
 		default:
 			next.ServeHTTP(reply, r)
 		}
@@ -47,7 +52,11 @@ func (s *Site) guard(next http.Handler) http.Handler {
 // secret. It leaves out what comes by the thousand.
 func (s *Site) logRequest(r *http.Request, w *reply, start time.Time) {
 	status := cmp.Or(w.status, http.StatusOK)
-	routine := strings.HasSuffix(r.URL.Path, ".m4s") || strings.HasSuffix(r.URL.Path, "/layer.json") || r.URL.Path == healthPath || r.Pattern == staticRoute || r.Pattern == playerRoute || r.Method == http.MethodHead || r.Pattern == progressRoute
+	if s.Observe != nil {
+		s.Observe(cmp.Or(r.Pattern, "none"), status, w.bytes, time.Since(start))
+	}
+	routine := r.Header.Get("Cyclemark-Script") == "refresh" || strings.HasSuffix(r.Pattern, " /uploads/{upload}") || // a live page's polls, and an upload's parts
+		r.URL.Path == "/metrics" || strings.HasSuffix(r.URL.Path, ".m4s") || strings.HasSuffix(r.URL.Path, "/layer.json") || r.URL.Path == healthPath || r.Pattern == staticRoute || r.Pattern == playerRoute || r.Method == http.MethodHead || r.Pattern == progressRoute
 	if status == http.StatusTooManyRequests || routine && status < http.StatusBadRequest {
 		return
 	}

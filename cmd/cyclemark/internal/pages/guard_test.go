@@ -53,7 +53,7 @@ func TestLogin(t *testing.T) {
 	s.get("/").want(http.StatusForbidden)
 	s.ask("GET", "/", nil, second).want(http.StatusOK)
 
-	hash := s.sessionHash(cookie.Value)
+	hash := s.bySecret().hash(cookie.Value)
 	must(t, errors.Join(s.ledger.EndLogin(t.Context(), hash), s.ledger.AddLogin(t.Context(), hash, time.Now().Add(-time.Minute))))
 	s.ask("GET", "/", nil, second).want(http.StatusForbidden)
 }

@@ -28,6 +28,11 @@ type Options struct {
 	URL       url.URL
 	MaxUpload int64 // bytes
 	Log       *slog.Logger
+	// Origins are the other sites that may play links, or frame their pages. Each comes from [ParseOrigin].
+	Origins []string
+	// API answers /api/ and /metrics, and Observe is told of each request. Either may be nil.
+	API     http.Handler
+	Observe func(route string, status int, bytes int64, took time.Duration)
 }
 
 // ParseURL accepts a scheme and a host, and nothing more.

@@ -33,8 +33,8 @@ const (
 	maxStrangers                = 10_000  // addresses, after which all are forgotten
 )
 
-// admit counts a stranger's request, and answers it if there have been too many.
-func (s *Site) admit(w http.ResponseWriter, r *http.Request) bool {
+// Admit counts a stranger's request, and reports false if there have been too many.
+func (s *Site) Admit(r *http.Request) bool {
 	address := s.client(r)
 	network, _ := address.Prefix(min(address.BitLen(), 64)) // one IPv6 subscriber has all of that
 	s.strangers.mu.Lock()
@@ -47,7 +47,12 @@ func (s *Site) admit(w http.ResponseWriter, r *http.Request) bool {
 		s.strangers.limiters[network] = limiter
 	}
 	s.strangers.mu.Unlock()
-	if limiter.Allow() {
+	return limiter.Allow()
+}
+
+// admit is Admit, and answers a request that is one too many.
+func (s *Site) admit(w http.ResponseWriter, r *http.Request) bool {
+	if s.Admit(r) {
 		return true
 	}
 	w.Header().Set("Retry-After", "5")

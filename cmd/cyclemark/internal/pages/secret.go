@@ -39,6 +39,7 @@ func loadSecret(folder string) (string, error) {
 }
 
 // LoginLink returns the link that logs the owner in. host counts only without Options.URL.
-func (s *Site) LoginLink(host string) string {
-	return s.address(host) + "/login?secret=" + url.QueryEscape(s.secret)
-}
+func (s *Site) LoginLink(host string) string { return s.address(host) + LoginPath(s.secret) }
+
+// LoginPath returns the path that logs in whoever has a secret.
+func LoginPath(secret string) string { return "/login?secret=" + url.QueryEscape(secret) }

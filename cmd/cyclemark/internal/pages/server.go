@@ -26,6 +26,9 @@ const (
 	drainTimeout = 2 * time.Second
 )
 
+// Stall returns how long a request may neither send nor take anything.
+func (s *Site) Stall() time.Duration { return s.stallTimeout }
+
 // Serve answers requests until ctx ends, and then lets those under way finish.
 func (s *Site) Serve(ctx context.Context, listener net.Listener) error {
 	limited := netutil.LimitListener(listener, s.maxConnections)

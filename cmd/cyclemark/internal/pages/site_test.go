@@ -46,6 +46,7 @@ type setup struct {
 	timeout     time.Duration
 	connections int
 	noWorker    bool
+	origins     []string
 }
 
 func start(t *testing.T, with setup) *running {
@@ -54,7 +55,7 @@ func start(t *testing.T, with setup) *running {
 	l, err := ledger.Init(t.Context(), cmp.Or(with.folder, t.TempDir()), ledger.InitOptions{})
 	must(t, err)
 	public, _ := ParseURL(with.url) // none, for ""
-	s.Site, err = New(l, Options{URL: public, MaxUpload: cmp.Or(with.maxUpload, 1e9), Log: slog.New(slog.NewJSONHandler(s, nil))})
+	s.Site, err = New(l, Options{URL: public, Origins: with.origins, MaxUpload: cmp.Or(with.maxUpload, 1e9), Log: slog.New(slog.NewJSONHandler(s, nil))})
 	must(t, err)
 	s.headerTimeout, s.stallTimeout = cmp.Or(with.timeout, headerTimeout), cmp.Or(with.timeout, stallTimeout)
 	s.maxConnections = cmp.Or(with.connections, maxConnections)

@@ -70,7 +70,7 @@ func (s *Site) watch(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	p := player.Page{
-		Title: v.Heading, Artist: v.Artist, Viewer: cmp.Or(v.Name, v.Email), Link: v.Link, Sender: senderOf(v), Expires: v.Expires,
+		Title: v.Heading, Artist: v.Artist, Viewer: cmp.Or(v.Name, v.Email), Link: v.Link, Sender: senderOf(v), Origins: s.playerOrigins(), Expires: v.Expires,
 		Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback, Download: v.Download, Length: lengthOf(v),
 	}
 	if v.Artwork {
@@ -134,12 +134,12 @@ func (s *Site) fail(w http.ResponseWriter, r *http.Request, err error) {
 // refuse takes what is known of the link, and the path of the page that asks for a code, if any.
 // Causes go to the log alone.
 func (s *Site) refuse(w http.ResponseWriter, r *http.Request, v ledger.Viewing, page string, err error) {
-	m, status := player.Message{Sender: senderOf(v), Expired: v.Expires}, http.StatusGone
+	m, status := player.Message{Sender: senderOf(v), Origins: s.playerOrigins(), Expired: v.Expires}, http.StatusGone
 	switch {
 	case r.Context().Err() != nil || !s.admit(w, r):
 		return
 	case errors.Is(err, ledger.ErrUnverified) && page != "":
-		player.WriteVerify(w, player.Verify{Link: page, Address: v.Email, Sender: m.Sender, Sent: r.URL.Query().Has("sent")})
+		player.WriteVerify(w, player.Verify{Link: page, Address: v.Email, Sender: m.Sender, Origins: m.Origins, Sent: r.URL.Query().Has("sent")})
 		return
 	case errors.Is(err, ledger.ErrUnverified):
 		http.Error(w, "Open the link's page, which asks for a code.", http.StatusUnauthorized)

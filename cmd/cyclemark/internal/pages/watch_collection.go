@@ -26,7 +26,7 @@ func (s *Site) collection(w http.ResponseWriter, r *http.Request) {
 		s.refuse(w, r, all[0], page, all[0].Refusal)
 		return
 	}
-	c := player.Collection{Name: cmp.Or(all[0].Collection, all[0].Title), Viewer: cmp.Or(all[0].Name, all[0].Email), Sender: senderOf(all[0]), Token: token(r)}
+	c := player.Collection{Name: cmp.Or(all[0].Collection, all[0].Title), Viewer: cmp.Or(all[0].Name, all[0].Email), Sender: senderOf(all[0]), Origins: s.playerOrigins(), Token: token(r)}
 	for _, v := range all {
 		item := player.Item{
 			Title: v.Heading, Artist: v.Artist, Link: v.Link, Streamed: v.Streamed, Sound: v.Sound, Playable: playable(v), Media: v.Playback,

@@ -30,7 +30,7 @@ func (s *Site) verifying(w http.ResponseWriter, r *http.Request, step func(token
 		}
 		query, err = step(path.Base(v.Link))
 	}
-	again := player.Verify{Link: page, Address: v.Email, Sender: senderOf(v), Sent: path.Base(r.URL.Path) == "verify", Status: http.StatusForbidden}
+	again := player.Verify{Link: page, Address: v.Email, Sender: senderOf(v), Origins: s.playerOrigins(), Sent: path.Base(r.URL.Path) == "verify", Status: http.StatusForbidden}
 	if _, refused := errors.AsType[ledger.Refusal](err); refused {
 		again.Problem = sentence(err)
 		player.WriteVerify(w, again)

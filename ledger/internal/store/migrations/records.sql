@@ -302,8 +302,64 @@ CREATE INDEX cm_uploads_by_trace ON cm_uploads (trace, id);
 CREATE INDEX cm_uploads_by_hash ON cm_uploads (sha256);
 CREATE INDEX cm_uploads_by_state ON cm_uploads (state, id);
 
+-- An owner's login link, or a token of the API. hash does not give the secret away.
+CREATE TABLE cm_credentials (
+    id     BIGINT PRIMARY KEY,
+    kind   TEXT NOT NULL, -- owner or token
+    name   TEXT NOT NULL,
+    hash   TEXT NOT NULL UNIQUE,
+    scopes TEXT NOT NULL, -- one to a line
+    added  TEXT NOT NULL,
+    UNIQUE (kind, name)
+);
+
 -- A browser that is logged in to the owner's pages. hash does not give its cookie away.
 CREATE TABLE cm_logins (
     hash    TEXT PRIMARY KEY,
-    expires TEXT NOT NULL
+    expires TEXT NOT NULL,
+    owner   BIGINT REFERENCES cm_credentials -- NULL for the secret in a server's folder
 );
+
+-- Who did what. An entry holds no recipient: its copies are those of a title whose
+-- numbers run from first_copy to last_copy.
+CREATE TABLE cm_log (
+    id         BIGINT PRIMARY KEY,
+    added      TEXT NOT NULL,
+    actor      TEXT NOT NULL,
+    action     TEXT NOT NULL,
+    title      BIGINT REFERENCES cm_titles,
+    first_copy BIGINT NOT NULL,
+    last_copy  BIGINT NOT NULL,
+    subject    TEXT NOT NULL -- a trace's handle, or a credential
+);
+
+-- A request that is not to be carried out again. key and request are hashes.
+CREATE TABLE cm_requests (
+    key     TEXT PRIMARY KEY,
+    request TEXT NOT NULL,
+    result  TEXT NOT NULL,
+    added   TEXT NOT NULL
+);
+CREATE INDEX cm_requests_by_age ON cm_requests (added);
+
+-- An address that is told when long work ends.
+CREATE TABLE cm_webhooks (
+    id    BIGINT PRIMARY KEY,
+    url   TEXT NOT NULL UNIQUE,
+    nonce TEXT NOT NULL, -- with the key, it gives the secret that signs
+    added TEXT NOT NULL
+);
+
+-- One event for one webhook.
+CREATE TABLE cm_deliveries (
+    id       BIGINT PRIMARY KEY,
+    webhook  BIGINT NOT NULL REFERENCES cm_webhooks,
+    nonce    TEXT NOT NULL, -- by which the receiver knows a repeat
+    event    TEXT NOT NULL,
+    subject  TEXT NOT NULL, -- the handle of a title or a trace
+    state    TEXT NOT NULL, -- waiting, made or failed
+    progress DOUBLE PRECISION NOT NULL DEFAULT 0,
+    error    TEXT NOT NULL DEFAULT '',
+    added    TEXT NOT NULL
+);
+CREATE INDEX cm_deliveries_by_state ON cm_deliveries (state, id);
