@@ -16,7 +16,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 )
 
-var pictures = flag.String("pictures", "", "save a picture of each page in this `folder`")
+var pictures = flag.String("owner-pictures", "", "save a picture of each page in this `folder`")
 
 // window is Chromium with a profile of its own. It can reach only this machine.
 type window struct {
