@@ -34,7 +34,7 @@ test: ## run the tests, which start PostgreSQL, Mailpit and SeaweedFS servers of
 	@$(MAKE) --no-print-directory test-browser
 
 test-browser: ## test the server's pages and the lab's report in Chromium, and the player in Firefox
-	@scripts/setup.sh ffmpeg chromium firefox js
+	@scripts/setup.sh ffmpeg chromium firefox js mailpit
 	go test -tags browser -run 'Chromium|Firefox' ./cmd/...
 
 test-purego: ## test the vector kernels' pure Go twins
