@@ -77,7 +77,7 @@ func (l *Ledger) FindTraces(ctx context.Context, text string, skip, limit int) (
 }
 
 func (t KeptTrace) has(terms []string) bool {
-	texts := append([]string{t.Title}, t.Files...)
+	texts := append([]string{t.Title, t.Resembles}, t.Files...)
 	for _, r := range t.Recipients {
 		texts = append(texts, r.Title, r.Name, r.Email)
 	}

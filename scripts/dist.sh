@@ -38,7 +38,7 @@ collect_licences() {
 			done
 		done
 		printf '\ncyclemark also contains these JavaScript libraries, unchanged.\n'
-		for file in cmd/cyclemark/internal/player/lib/*-LICENSE.txt; do
+		for file in cmd/cyclemark/internal/*/lib/*-LICENSE.txt; do
 			printf '\n======== %s\n\n' "${file##*/}" && cat "$file"
 		done
 	} >"$1/THIRD-PARTY-LICENSES"

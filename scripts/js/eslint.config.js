@@ -6,7 +6,7 @@ export default [
 	{ ignores: ["**/lib/"] }, // other people's built files
 	js.configs.recommended,
 	{
-		languageOptions: { globals: { ...globals.browser, Hls: "readonly" } },
+		languageOptions: { globals: { ...globals.browser, Hls: "readonly", tus: "readonly" } },
 		rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error", "no-eval": "error", "no-implied-eval": "error" },
 	},
 ];

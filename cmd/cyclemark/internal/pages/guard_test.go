@@ -13,6 +13,13 @@ import (
 	"time"
 )
 
+// forgetStrangers lets a test be refused more often than a stranger may be.
+func (s *running) forgetStrangers() {
+	s.strangers.mu.Lock()
+	defer s.strangers.mu.Unlock()
+	clear(s.strangers.limiters)
+}
+
 func TestEveryOwnersRouteNeedsALogin(t *testing.T) {
 	t.Parallel()
 	s := start(t, setup{})
@@ -23,12 +30,13 @@ func TestEveryOwnersRouteNeedsALogin(t *testing.T) {
 	name, _, _ := strings.Cut(s.cookie, "=")
 	_, foreign, _ := strings.Cut(other.cookie, "=")
 
-	fill := strings.NewReplacer("{$}", "", "/titles/{title}", page, "/traces/{trace}", trace)
+	fill := strings.NewReplacer("{$}", "", "/titles/{title}", page, "/traces/{trace}", trace, "{", "", "}", "")
 	for pattern := range s.ownerRoutes() {
+		s.forgetStrangers()
 		method, path, _ := strings.Cut(fill.Replace(pattern), " ")
 		for _, cookie := range []string{"", name + "=", name + "=" + s.secret, name + "=" + foreign, s.cookie + "x"} {
-			refusal := s.ask(method, path, nil, "Cookie: "+cookie).want(http.StatusForbidden, "Please log in")
-			if strings.Contains(refusal.text, "example.org") || strings.Contains(refusal.text, "Unannounced") {
+			refusal := s.ask(method, path, nil, "Cookie: "+cookie).want(http.StatusForbidden)
+			if method != "HEAD" && !strings.Contains(refusal.text, "Please log in") || strings.Contains(refusal.text, "example.org") || strings.Contains(refusal.text, "Unannounced") {
 				t.Errorf("%s shows a stranger:\n%s", pattern, refusal.text)
 			}
 		}
@@ -90,6 +98,7 @@ func TestAnotherSiteCannotPost(t *testing.T) {
 	t.Parallel()
 	s := start(t, setup{noWorker: true})
 	for pattern := range s.ownerRoutes() {
+		s.forgetStrangers()
 		if path, ok := strings.CutPrefix(pattern, "POST "); ok {
 			for _, from := range []string{
 				"Sec-Fetch-Site: cross-site", "Sec-Fetch-Site: same-site", "Origin: http://other.example", "Origin: http://127.0.0.1:1", "Origin: null",

@@ -52,7 +52,7 @@ func TestStrangersTakeBoundedMemory(t *testing.T) {
 
 func TestRefusedUploadsLeaveNothing(t *testing.T) {
 	t.Parallel()
-	s := start(t, setup{maxUpload: 20_000, noWorker: true})
+	s := start(t, setup{maxUpload: 20_000, files: 50, noWorker: true})
 	large := field{"master", strings.Repeat("x", 20_001), "film.mp4"}
 	for _, path := range []string{"/titles", "/traces"} {
 		s.post(path, large).want(http.StatusRequestEntityTooLarge, "limit")
@@ -61,7 +61,7 @@ func TestRefusedUploadsLeaveNothing(t *testing.T) {
 		body, header = encode(t, field{"master", "some of a film", "film.mp4"})
 		body.Truncate(body.Len() - 20)
 		s.ask("POST", path, body, header, "Cookie: "+s.cookie).want(http.StatusUnprocessableEntity)
-		s.post(path, slices.Repeat([]field{{"leak", "x", "a.mp4"}}, maxFiles+1)...).want(http.StatusUnprocessableEntity, "too many files")
+		s.post(path, slices.Repeat([]field{{"leak", "x", "a.mp4"}}, s.maxFiles+1)...).want(http.StatusUnprocessableEntity, "too many files")
 		s.post(path).want(http.StatusUnprocessableEntity, "Choose")
 	}
 	if refusal := s.post("/titles", field{"master", "no film", "notes.mp4"}).want(http.StatusUnprocessableEntity, "notes.mp4: "); strings.Contains(refusal.text, s.ledger.Folder()) {

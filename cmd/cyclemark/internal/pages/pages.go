@@ -19,7 +19,7 @@ import (
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
-//go:embed templates static
+//go:embed templates static lib
 var files embed.FS
 
 // Options steers a [Site].
@@ -64,14 +64,14 @@ type Site struct {
 	strangers strangers
 
 	headerTimeout, stallTimeout time.Duration
-	maxConnections              int
+	maxConnections, maxFiles    int
 }
 
 // New makes the owner's secret, if the ledger's folder has none.
 func New(l *ledger.Ledger, o Options) (s *Site, err error) {
 	s = &Site{
 		Options: o, ledger: l,
-		headerTimeout: headerTimeout, stallTimeout: stallTimeout, maxConnections: maxConnections,
+		headerTimeout: headerTimeout, stallTimeout: stallTimeout, maxConnections: maxConnections, maxFiles: maxFiles,
 	}
 	if s.secret, err = loadSecret(l.Folder()); err != nil {
 		return nil, err
@@ -87,25 +87,6 @@ const (
 	watchRoute    = "GET /w/{token}"
 	progressRoute = "GET /titles/{title}/progress"
 )
-
-// ownerRoutes need a login. An error is shown to the owner.
-func (s *Site) ownerRoutes() map[string]func(http.ResponseWriter, *http.Request) error {
-	return map[string]func(http.ResponseWriter, *http.Request) error{
-		"GET /{$}":                      s.showTitles,
-		"POST /titles":                  s.addTitle,
-		"GET /titles/{title}":           s.showTitle,
-		progressRoute:                   s.showProgress,
-		"GET /titles/{title}/links.csv": s.exportLinks,
-		"POST /titles/{title}":          s.issue,
-		"POST /titles/{title}/revoke":   s.revoke,
-		"GET /traces":                   s.showTraces,
-		"POST /traces":                  s.startTrace,
-		"GET /traces/{trace}":           s.showTrace,
-		"GET /traces/{trace}/report":    s.showReport,
-		"POST /traces/{trace}/delete":   s.deleteTrace,
-		"POST /logout":                  s.logout,
-	}
-}
 
 func (s *Site) routes() http.Handler {
 	mux := http.NewServeMux()
@@ -123,11 +104,14 @@ func (s *Site) routes() http.Handler {
 func (s *Site) static(w http.ResponseWriter, r *http.Request) {
 	content, err := files.ReadFile("static/" + r.PathValue("name"))
 	if err != nil {
+		content, err = files.ReadFile("lib/" + r.PathValue("name"))
+	}
+	if err != nil {
 		s.fail(w, r, ledger.ErrNotFound)
 		return
 	}
 	// The system's table of types may be wrong, and browsers are told not to guess.
-	types := map[string]string{".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".svg": "image/svg+xml"}
+	types := map[string]string{".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".svg": "image/svg+xml", ".txt": "text/plain; charset=utf-8"}
 	w.Header().Set("Content-Type", types[path.Ext(r.PathValue("name"))])
 	w.Header().Set("Cache-Control", "max-age=600")
 	_, _ = w.Write(content) // the client has gone

@@ -49,8 +49,8 @@ func TestALinksLife(t *testing.T) {
 	t.Parallel()
 	s := start(t, setup{noWorker: true})
 	page := s.addSpeech("Speech")
-	s.post(page, field{name: "people", content: "Ann <ann@example.org>\nBo <bo@example.org>"}, field{name: "how", content: "files"}).next()
-	s.get(page+"?had=0").want(http.StatusOK, "2 people were added", "Preparing the copies", "only on this machine")
+	s.shown(s.post(page, field{name: "people", content: "Ann <ann@example.org>\nBo <bo@example.org>"}, field{name: "how", content: "files"})).
+		want(http.StatusOK, "2 people were added", "Preparing the copies", "only on this machine")
 	copies, err := s.ledger.Copies(t.Context(), "")
 	must(t, err)
 	ann := copies[0]
@@ -69,7 +69,8 @@ func TestALinksLife(t *testing.T) {
 	if part := s.ask("GET", ann.Link+"/film.wav", nil, "Range: bytes=1000-200999").want(http.StatusPartialContent); part.text != whole[1000:201000] {
 		t.Error("a range differs from the whole")
 	}
-	other.get(page).want(http.StatusOK, "1 opened", "First <time>")
+	other.get(page).want(http.StatusOK, "1 opened")
+	other.get("/people/"+ann.ID).want(http.StatusOK, "First opened <time")
 
 	other.post(page+"/revoke", field{name: "revoke", content: ann.ID}).next()
 	time.Sleep(time.Second) // which is what revoke promises
@@ -99,9 +100,9 @@ func TestListsOfPeople(t *testing.T) {
 	for n := range 2 * rowsInPage {
 		list += fmt.Sprintf("v%d@example.org;Viewer %d\r\n", n, n)
 	}
-	s.post(page, field{"list", list, "people.csv"}, field{name: "people", content: "zoe@example.org\r\nsam@example.org"}).
+	s.shown(s.post(page, field{"list", list, "people.csv"}, field{name: "people", content: "zoe@example.org\r\nsam@example.org"})).
 		want(http.StatusOK, "202 people were added", "is listed again", "1 to 100 of 202")
-	s.get(page+"?had=202").want(http.StatusOK, "has a link already")
+	s.shown(s.post(page, field{"list", list, "people.csv"})).want(http.StatusOK, "has a link already")
 	copies, err := s.ledger.Copies(t.Context(), "")
 	must(t, err)
 	for query, rows := range map[string]int{
@@ -122,6 +123,7 @@ func TestAMasterIsKeptOnce(t *testing.T) {
 	if first, again := s.addSpeech(""), s.addSpeech("Another name"); first != again {
 		t.Errorf("one master has the pages %s and %s", first, again)
 	}
+	s.shown(s.post("/titles", field{"master", sample(t, "speech.wav"), "a.wav"}, field{name: "name", content: "A third"})).want(http.StatusOK, "keeps that name")
 	s.post("/titles", field{"master", sample(t, "music.mp3"), "speech.mp3"}).want(http.StatusUnprocessableEntity, "a name of its own")
 	titles, err := s.ledger.Titles(t.Context())
 	must(t, err)
@@ -138,7 +140,7 @@ func TestTracesThatNameNobody(t *testing.T) {
 	s := start(t, setup{})
 	s.give(s.addSpeech(""), "ann@example.org")
 	trace, page := s.traced(field{"leak", sample(t, "speech.wav"), "piece.wav"}, field{"leak", sample(t, "speech.wav"), "Piece.wav"})
-	page.want(http.StatusOK, "Nobody can be named", "piece.wav, 2-Piece.wav")
+	page.want(http.StatusOK, "Nobody can be named", "“speech”", "piece.wav, 2-Piece.wav")
 	if report := s.get(trace + "/report?download").want(http.StatusOK); !strings.HasPrefix(report.Header.Get("Content-Disposition"), "attachment") {
 		t.Errorf("the report has the headers %v", report.Header)
 	}

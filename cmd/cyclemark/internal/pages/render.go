@@ -3,19 +3,16 @@ package pages
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"html/template"
 	"io/fs"
 	"math"
 	"net/http"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
+	"github.com/dustin/go-humanize"
 
+	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/expiry"
+	"github.com/cyclemark/cyclemark/internal/odds"
 	"github.com/cyclemark/cyclemark/internal/timecode"
 	"github.com/cyclemark/cyclemark/ledger"
 )
@@ -24,37 +21,43 @@ import (
 type frame struct {
 	Heading string
 	Owner   bool
+	// Section is the entry of the menu under which the page lies.
+	Section string
 	// Reload is the seconds after which the page has more to say, or zero.
-	Reload  int
+	Reload int
+	// Done tells what the last form has done.
+	Done    string
 	Problem string
 	Notes   []string
 }
+
+// refreshSeconds is the Reload of a page that shows work under way.
+const refreshSeconds = 2
 
 // view is the data of a page, which embeds a frame.
 type view interface{ framed() }
 
 func (frame) framed() {}
 
-func helpers() template.FuncMap {
-	return template.FuncMap{
-		"id": titleID,
-		"length": func(seconds float64) string {
-			clock := timecode.Format(math.Round(seconds))
-			return clock[:len(clock)-3]
-		},
-		"when":  func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
-		"count": count,
-		"done":  func(t ledger.Title) string { return fmt.Sprintf("%.2f", float64(t.Jobs)-t.JobsLeft) },
-		"odds":  func(chance float64) float64 { return math.Floor(-math.Log10(chance) + 1e-9) },
-	}
+// frame returns that of an owner's page, with the flash that was left for it.
+func (s *Site) frame(w http.ResponseWriter, r *http.Request, section, heading string) frame {
+	said := s.takeFlash(w, r)
+	return frame{Heading: heading, Owner: true, Section: section, Done: said.Done, Notes: said.Notes}
 }
 
-// count returns "1 person" or "2,000 people".
-func count(n int, one, many string) string {
-	if n == 1 {
-		many = one
+func helpers() template.FuncMap {
+	return template.FuncMap{
+		"length":  timecode.Whole,
+		"when":    func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
+		"instant": func(t time.Time) string { return t.UTC().Format(time.RFC3339) },
+		"expiry":  expiry.Format,
+		"count":   count,
+		"counted": counted,
+		"size":    func(bytes int64) string { return humanize.Bytes(uint64(bytes)) },
+		"percent": percent,
+		"remark":  remark,
+		"odds":    func(chance float64) string { return odds.Words(math.Log(chance)) },
 	}
-	return strings.TrimSpace(message.NewPrinter(language.English).Sprintf("%d %s", n, many))
 }
 
 func (s *Site) render(w http.ResponseWriter, status int, name string, data view) {
@@ -74,26 +77,20 @@ func (s *Site) message(w http.ResponseWriter, status int, heading, text string) 
 	s.render(w, status, "message.html", frame{Heading: heading, Notes: []string{text}})
 }
 
+// mistake is the owner's, and no fault of the server's even in a GET.
+type mistake string
+
+func (m mistake) Error() string { return string(m) }
+
 // statusOf is for an error that the owner is shown.
 func statusOf(r *http.Request, err error) int {
+	_, mistaken := errors.AsType[mistake](err)
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return http.StatusRequestEntityTooLarge
 	} else if errors.Is(err, ledger.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
 		return http.StatusNotFound
-	} else if r.Method != http.MethodPost {
+	} else if r.Method != http.MethodPost && !mistaken {
 		return http.StatusInternalServerError
 	}
 	return http.StatusUnprocessableEntity
-}
-
-func sentence(err error) string {
-	if limit, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return fmt.Sprintf("The upload is larger than %.3g GB, which is the limit.", float64(limit.Limit)/1e9)
-	}
-	text := err.Error()
-	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(word, ".:") { // a file's name stays as it is
-		first, size := utf8.DecodeRuneInString(text)
-		text = string(unicode.ToUpper(first)) + text[size:]
-	}
-	return strings.TrimSuffix(text, ".") + "."
 }

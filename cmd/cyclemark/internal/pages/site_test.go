@@ -45,6 +45,7 @@ type setup struct {
 	maxUpload   int64
 	timeout     time.Duration
 	connections int
+	files       int
 	noWorker    bool
 	origins     []string
 }
@@ -59,6 +60,7 @@ func start(t *testing.T, with setup) *running {
 	must(t, err)
 	s.headerTimeout, s.stallTimeout = cmp.Or(with.timeout, headerTimeout), cmp.Or(with.timeout, stallTimeout)
 	s.maxConnections = cmp.Or(with.connections, maxConnections)
+	s.maxFiles = cmp.Or(with.files, maxFiles)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	s.host = listener.Addr().String()

@@ -1,91 +1,105 @@
 package pages
 
 import (
-	"cmp"
-	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
 type titlesPage struct {
 	frame
-	Titles []ledger.Title
-	Folder string
-	Limit  int64 // of an upload
+	Arrivals          []ledger.Arrival
+	Current, Archived []card
 }
 
-func titleID(t ledger.Title) string { return t.ID }
-
-func (s *Site) showTitles(w http.ResponseWriter, r *http.Request) error {
-	titles, err := s.ledger.Titles(r.Context())
-	if err == nil {
-		slices.Reverse(titles)
-		s.render(w, http.StatusOK, "titles.html", titlesPage{frame{Heading: "Titles", Owner: true}, titles, s.ledger.Folder(), s.MaxUpload})
-	}
-	return err
+// card stands for a title, or for a collection with its first title's poster.
+type card struct {
+	ledger.Title
+	Path   string
+	Titles int // zero for a title
 }
 
-func (s *Site) addTitle(w http.ResponseWriter, r *http.Request) error {
-	u, err := s.receive(w, r, s.MaxUpload)
-	if err != nil {
-		return err
+// Status is the state that the owner is shown.
+func (c card) Status() string {
+	if !c.Archived.IsZero() {
+		return string(ledger.Archived)
 	}
-	defer u.discard()
-	if len(u.files) != 1 {
-		return errors.New("choose one film or recording")
-	}
-	id, err := s.ledger.UploadMaster(r.Context(), ledger.Upload{Path: u.files[0]}, "", ledger.IssueOptions{Title: u.fields["name"]})
-	if errors.Is(err, ledger.ErrNameTaken) {
-		return u.refuse(fmt.Errorf("%w; give it a name of its own", err))
-	} else if err != nil {
-		return u.refuse(err)
-	}
-	if err := s.awaitArrival(r.Context(), id); err != nil {
-		return err
-	}
-	http.Redirect(w, r, "/titles/"+id, http.StatusSeeOther)
-	return nil
+	return string(c.State)
 }
 
-// awaitArrival gives a short master the time to be screened, and returns why it was refused, if it was.
-func (s *Site) awaitArrival(ctx context.Context, id string) error {
-	const patience = 20 * time.Second
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(200 * time.Millisecond) {
-		a, waits, err := s.arrival(ctx, id)
-		if !waits || err != nil {
-			return err
-		} else if a.State != ledger.Pending {
-			return cmp.Or(s.ledger.DeleteArrival(ctx, id), errors.New(a.Problem))
+func titleCard(t ledger.Title) card { return card{Title: t, Path: "/titles/" + t.ID} }
+
+// collectionCard has the worst state of the titles that are not archived.
+func collectionCard(titles []ledger.Title) card {
+	worse := []ledger.State{ledger.Ready, ledger.Pending, ledger.Unmarkable, ledger.Failed}
+	c := card{Title: titles[0], Path: "/collections/" + titles[0].ID, Titles: len(titles)}
+	c.Name, c.State, c.Duration = c.Collection, ledger.Ready, 0
+	for _, t := range titles {
+		if c.Duration += t.Duration; !t.Archived.IsZero() {
+			continue
+		}
+		if c.Archived = t.Archived; slices.Index(worse, t.State) > slices.Index(worse, c.State) {
+			c.State = t.State
 		}
 	}
-	return nil
+	return c
 }
 
-func (s *Site) arrival(ctx context.Context, id string) (a ledger.Arrival, found bool, err error) {
-	all, err := s.ledger.Arrivals(ctx)
-	if at := slices.IndexFunc(all, func(a ledger.Arrival) bool { return a.ID == id }); at >= 0 {
-		return all[at], true, err
+// cardsOf returns one for each collection and each other title, the latest first.
+func cardsOf(titles []ledger.Title) (cards []card) {
+	members := map[string][]ledger.Title{}
+	for _, t := range titles {
+		members[t.Collection] = append(members[t.Collection], t)
 	}
-	return a, false, err
+	for _, t := range slices.Backward(titles) {
+		if all := members[t.Collection]; t.Collection == "" {
+			cards = append(cards, titleCard(t))
+		} else if all != nil {
+			slices.SortStableFunc(all, func(a, b ledger.Title) int { return a.Position - b.Position })
+			cards, members[t.Collection] = append(cards, collectionCard(all)), nil
+		}
+	}
+	return cards
 }
 
-// title returns the one that a request's path names.
-func (s *Site) title(r *http.Request) (ledger.Title, error) {
-	return s.ledger.TitleByID(r.Context(), r.PathValue("title"))
-}
-
-func (s *Site) showProgress(w http.ResponseWriter, r *http.Request) error {
-	title, err := s.title(r)
+func (s *Site) showTitles(w http.ResponseWriter, r *http.Request) (err error) {
+	s.sweepUploads()
+	p := titlesPage{frame: s.frame(w, r, "titles", "Titles")}
+	if p.Arrivals, err = s.ledger.Arrivals(r.Context()); err != nil {
+		return err
+	}
+	titles, err := s.ledger.Titles(r.Context())
 	if err != nil {
 		return err
 	}
-	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(map[string]float64{"jobs": float64(title.Jobs), "left": title.JobsLeft}) // the client has gone
+	for _, c := range cardsOf(titles) {
+		if c.Archived.IsZero() {
+			p.Current = append(p.Current, c)
+		} else {
+			p.Archived = append(p.Archived, c)
+		}
+	}
+	if slices.ContainsFunc(p.Arrivals, arriving) || slices.ContainsFunc(titles, preparing) {
+		p.Reload = refreshSeconds
+	}
+	s.render(w, http.StatusOK, "titles.html", p)
+	return nil
+}
+
+func arriving(a ledger.Arrival) bool { return a.State == ledger.Pending }
+
+func preparing(t ledger.Title) bool { return t.JobsLeft > 0 }
+
+// showPoster fetches nothing through a link, and so counts as nobody's viewing.
+func (s *Site) showPoster(w http.ResponseWriter, r *http.Request) error {
+	picture, err := s.ledger.Poster(r.Context(), r.PathValue("title"))
+	if err != nil || len(picture) == 0 { // a master that is away is no reason for a broken picture
+		http.Redirect(w, r, "/static/blank.svg", http.StatusFound)
+		return nil //nolint:nilerr // the title's page tells what fails
+	}
+	w.Header().Set("Content-Type", "image/jpeg")
+	w.Header().Set("Cache-Control", "private, max-age=3600") // its address has the master's hash
+	_, _ = w.Write(picture)                                  // the client has gone
 	return nil
 }

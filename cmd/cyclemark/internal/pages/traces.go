@@ -1,40 +1,88 @@
 package pages
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
-	"github.com/cyclemark/cyclemark/cmd/cyclemark/internal/listing"
 	"github.com/cyclemark/cyclemark/ledger"
 )
 
-const mostTraces = 100 // on the page
+const tracesInPage = 25
 
 type tracesPage struct {
 	frame
 	Titles []ledger.Title
-	Traces []ledger.KeptTrace
+	Traces []traceRow
+	Pager  pager
 	Limit  int64 // of an upload
 }
 
-type tracePage struct {
-	frame
-	Trace ledger.KeptTrace
-	// TitleIDs is by name.
-	TitleIDs map[string]string
+// traceRow is a trace, with the words for it.
+type traceRow struct{ ledger.KeptTrace }
+
+// Name lists the first of its files. A folder stands for all that is in it.
+func (t traceRow) Name() string {
+	const mostListed = 3
+	var names []string
+	for _, file := range t.Files {
+		if folder, _, within := strings.Cut(file, "/"); within {
+			file = folder + "/"
+		}
+		if len(names) <= mostListed && !slices.Contains(names, file) {
+			names = append(names, file)
+		}
+	}
+	if len(names) == len(t.Files) && len(names) <= mostListed {
+		return strings.Join(names, ", ")
+	} else if len(names) > mostListed {
+		names[mostListed] = "…"
+	}
+	return fmt.Sprintf("%s (%s)", strings.Join(names, ", "), count(len(t.Files), "file", "files"))
+}
+
+// Titles returns those of the people whom it names, or else the one that it resembles or that was chosen.
+func (t traceRow) Titles() (names []string) {
+	for _, r := range t.Recipients {
+		if !slices.Contains(names, r.Title) {
+			names = append(names, r.Title)
+		}
+	}
+	if title := cmp.Or(t.Resembles, t.Title); len(names) == 0 && title != "" {
+		return []string{title}
+	}
+	return names
+}
+
+// Place says how far a pending trace is.
+func (t traceRow) Place() string {
+	switch {
+	case t.Progress > 0:
+		return "Being read"
+	case t.Ahead > 0:
+		return "In the queue, behind " + count(t.Ahead, "other trace", "other traces")
+	}
+	return "First in the queue"
 }
 
 func (s *Site) showTraces(w http.ResponseWriter, r *http.Request) (err error) {
-	p := tracesPage{frame: frame{Heading: "Trace a leak", Owner: true}, Limit: s.MaxUpload}
+	p := tracesPage{frame: s.frame(w, r, "traces", "Trace a leak"), Pager: pagerOf(r), Limit: s.MaxUpload}
 	if p.Titles, err = s.ledger.Titles(r.Context()); err != nil {
 		return err
 	}
-	if p.Traces, err = s.ledger.KeptTraces(r.Context(), 0, mostTraces); err != nil {
+	traces, err := s.ledger.FindTraces(r.Context(), p.Pager.Search, p.Pager.skip(tracesInPage), tracesInPage+1)
+	if err != nil {
 		return err
 	}
+	for _, t := range traces[:min(len(traces), tracesInPage)] {
+		if p.Traces = append(p.Traces, traceRow{t}); t.State == ledger.Pending {
+			p.Reload = refreshSeconds
+		}
+	}
+	p.Pager.filled(tracesInPage, len(p.Traces), len(traces) > tracesInPage)
 	s.render(w, http.StatusOK, "traces.html", p)
 	return nil
 }
@@ -48,60 +96,10 @@ func (s *Site) startTrace(w http.ResponseWriter, r *http.Request) error {
 	if len(u.files) == 0 {
 		return errors.New("choose the leaked file")
 	}
-	var files []ledger.Upload
-	for _, path := range u.files {
-		files = append(files, ledger.Upload{Path: path})
-	}
-	t, err := s.ledger.StartTrace(r.Context(), files, u.fields["title"])
-	if err != nil {
-		return u.refuse(err)
-	}
-	http.Redirect(w, r, "/traces/"+t.ID, http.StatusSeeOther)
-	return nil
-}
-
-func (s *Site) showTrace(w http.ResponseWriter, r *http.Request) error {
-	o, err := s.ledger.KeptTrace(r.Context(), r.PathValue("trace"))
+	t, err := s.ledger.StartTrace(r.Context(), u.files, u.fields.Get("title"))
 	if err != nil {
 		return err
 	}
-	p := tracePage{frame{Heading: strings.Join(o.Files, ", "), Owner: true, Notes: o.Warnings}, o, map[string]string{}}
-	for _, in := range o.Inherited {
-		p.Notes = append(p.Notes, sentence(errors.New(listing.Explain(in))))
-	}
-	if o.State == ledger.Pending {
-		p.Reload = 5
-	} else if titles, err := s.ledger.Titles(r.Context()); err == nil { // the outcome is worth showing without them
-		for _, t := range titles {
-			p.TitleIDs[t.Name] = titleID(t)
-		}
-	}
-	s.render(w, http.StatusOK, "trace.html", p)
-	return nil
-}
-
-func (s *Site) showReport(w http.ResponseWriter, r *http.Request) error {
-	o, err := s.ledger.KeptTrace(r.Context(), r.PathValue("trace"))
-	if err != nil {
-		return err
-	}
-	var page bytes.Buffer
-	if err := o.WriteReport(r.Context(), &page); err != nil {
-		return err
-	}
-	if r.URL.Query().Has("download") {
-		attach(w, fmt.Sprintf("report-%s.html", o.ID))
-	}
-	w.Header().Set("Content-Security-Policy", "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'; frame-ancestors 'none'; base-uri 'none'")
-	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_, _ = w.Write(page.Bytes()) // the client has gone
-	return nil
-}
-
-func (s *Site) deleteTrace(w http.ResponseWriter, r *http.Request) error {
-	err := s.ledger.DeleteTrace(r.Context(), r.PathValue("trace"))
-	if err == nil {
-		http.Redirect(w, r, "/traces", http.StatusSeeOther)
-	}
-	return err
+	u.accepted()
+	return s.redirect(w, r, "/traces/"+t.ID, flash{})
 }

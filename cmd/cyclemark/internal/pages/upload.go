@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"mime"
 	"mime/multipart"
 	"net/http"
+	"net/url"
 	"os"
 	"path"
 	"path/filepath"
@@ -14,20 +16,28 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/cyclemark/cyclemark/ledger"
 )
 
 const (
 	maxListBytes = 64 << 20 // also for all the text of a form, which is held in memory
-	maxFiles     = 50
-	maxFields    = 10
+	maxFiles     = 20_000   // a long film in segments of a second, with its sound apart
+	maxFields    = 50
 	maxNameBytes = 120
+	maxDepth     = 6 // of folders
 )
 
-// upload is a form whose files have been saved in a folder of their own.
+// upload is a form whose files lie in a folder of their own, under the names that they came with.
 type upload struct {
 	folder string
-	files  []string
-	fields map[string]string
+	files  []ledger.Upload
+	fields url.Values
+
+	taken map[string]bool // names, in lower case
+	// resumed has the IDs of the files that came ahead of the form, into the folder store.
+	resumed []string
+	store   string
 }
 
 // receive streams a form into a new folder. It is the caller's to discard,
@@ -41,20 +51,23 @@ func (s *Site) receive(w http.ResponseWriter, r *http.Request, limit int64) (*up
 	if err != nil {
 		return nil, err
 	}
-	u := &upload{fields: map[string]string{}}
+	u := &upload{fields: url.Values{}, taken: map[string]bool{}, store: s.ledger.ResumableFolder()}
 	if u.folder, err = s.ledger.NewScratch(); err != nil {
 		return nil, err
 	}
-	if err := u.read(form); err != nil {
+	if err = u.read(form, s.maxFiles); err == nil {
+		err = u.adopt(r.Context())
+	}
+	if err != nil {
 		u.discard()
 		return nil, err
 	}
 	return u, nil
 }
 
-func (u *upload) read(form *multipart.Reader) error {
+func (u *upload) read(form *multipart.Reader, mostFiles int) error {
 	room := int64(maxListBytes)
-	for range maxFiles + maxFields {
+	for range mostFiles + maxFields {
 		part, err := form.NextPart()
 		switch {
 		case err == io.EOF: //nolint:errorlint // a wrapped one is a form that was cut short
@@ -66,38 +79,58 @@ func (u *upload) read(form *multipart.Reader) error {
 			if room -= int64(len(text)); room < 0 {
 				err = &http.MaxBytesError{Limit: maxListBytes}
 			}
-			u.fields[part.FormName()] = string(text)
-		case len(u.files) == maxFiles:
-			err = fmt.Errorf("there are too many files; the limit is %d", maxFiles)
+			u.fields.Add(part.FormName(), string(text))
 		default:
-			err = u.save(part.FileName(), part)
+			_, header, _ := mime.ParseMediaType(part.Header.Get("Content-Disposition")) // FileName drops the folders
+			err = u.save(header["filename"], part)
 		}
 		if err != nil {
 			return err
+		} else if len(u.files)+len(u.fields[resumedField]) > mostFiles {
+			return fmt.Errorf("there are too many files; the limit is %s, and a zip counts as one", count(mostFiles, "", ""))
 		}
 	}
 	return errors.New("the form has too many fields")
 }
 
 func (u *upload) save(name string, content io.Reader) error {
-	target := filepath.Join(u.folder, safeName(name))
-	for n := 2; slices.ContainsFunc(u.files, func(other string) bool { return strings.EqualFold(other, target) }); n++ {
-		target = filepath.Join(u.folder, fmt.Sprintf("%d-%s", n, safeName(name)))
+	return u.add(name, func(target string) error {
+		file, err := os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(file, content)
+		return cmp.Or(err, file.Sync(), file.Close())
+	})
+}
+
+// add has write make a file, under a safe name that no other has. It leaves out what a
+// system hides in a folder.
+func (u *upload) add(name string, write func(target string) error) error {
+	elements := slices.DeleteFunc(strings.Split(strings.ReplaceAll(name, `\`, "/"), "/"), func(e string) bool { return strings.Trim(e, ".") == "" })
+	for i, e := range elements {
+		if elements[i] = safeName(e); strings.HasPrefix(e, "._") || e == ".DS_Store" || e[0] == '.' && len(elements) > 1 {
+			return nil
+		}
 	}
-	file, err := os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
+	folder, base := path.Split(cmp.Or(path.Join(elements[max(len(elements)-1-maxDepth, 0):]...), safeName("")))
+	name = folder + base
+	for n := 2; u.taken[strings.ToLower(name)]; n++ {
+		name = fmt.Sprintf("%s%d-%s", folder, n, base)
+	}
+	target := filepath.Join(u.folder, filepath.FromSlash(name))
+	if err := os.MkdirAll(filepath.Dir(target), 0o700); err != nil {
 		return err
 	}
-	u.files = append(u.files, target)
-	_, err = io.Copy(file, content)
-	return cmp.Or(err, file.Sync(), file.Close())
+	u.taken[strings.ToLower(name)], u.files = true, append(u.files, ledger.Upload{Path: target, Name: name})
+	return write(target)
 }
 
 // safeName keeps a browser's name for a file readable, and makes it mean nothing to
 // any file system. It never begins with a dot or an underscore, as our own names do.
 func safeName(name string) string {
 	name = strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r) || strings.ContainsRune(" .-_()',&+", r) {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r) || strings.ContainsRune(" .-_()[]',&+=@~", r) {
 			return r
 		}
 		return '-'
@@ -112,16 +145,6 @@ func safeName(name string) string {
 }
 
 func (u *upload) discard() { _ = os.RemoveAll(u.folder) }
-
-// plain takes the folder out of a message about a file in it.
-func (u *upload) plain(message string) string {
-	return strings.ReplaceAll(message, u.folder+string(filepath.Separator), "")
-}
-
-// refuse returns an error that does not show the folder.
-func (u *upload) refuse(err error) error {
-	return errors.New(u.plain(err.Error()))
-}
 
 // steadyBody lets an upload take as long as it keeps coming.
 type steadyBody struct {
