@@ -36,7 +36,9 @@ type Table struct {
 	Shape
 	// Step is the ticks of a frame, and Skip the delay of one that is shown in its turn.
 	Step, Skip uint32
-	sets       []set
+	// Size is the bytes of its file, or 0 if each set has its own.
+	Size int64
+	sets []set
 }
 
 type set struct {
@@ -55,7 +57,7 @@ func ParseTable(shape Shape, f mp4.Format, head []byte, size int64) (*Table, err
 		part, numbers = numbers[:shape.samples()], numbers[shape.samples():]
 		return part
 	}
-	t := &Table{Shape: shape, Step: f.Step, Skip: f.Skip, sets: make([]set, shape.Sets)}
+	t := &Table{Shape: shape, Step: f.Step, Skip: f.Skip, Size: size, sets: make([]set, shape.Sets)}
 	for i := range t.sets {
 		if shape.FramesPerSymbol > 0 {
 			t.sets[i].delays = next()

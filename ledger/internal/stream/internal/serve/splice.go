@@ -68,8 +68,8 @@ func (t *Title) choicesOf(viewer uint64) choices {
 }
 
 func (t *Title) splice(ctx context.Context, choose choices, k *track, segment int) (splice, error) {
-	// The source reads blocks of this size, so a shorter gap saves nothing.
-	const shortGap = 64 << 10
+	// The source checks blocks of this size, and gives whole ones with no copy.
+	const block = 64 << 10
 	piece, _ := slices.BinarySearch(k.Pieces, segment+1)
 	piece--
 	table, err := t.table(ctx, k, piece)
@@ -86,8 +86,10 @@ func (t *Title) splice(ctx context.Context, choose choices, k *track, segment in
 		next := read{k.name, s.picks[before].Offset, last.Offset + int64(last.Size), len(s.picks) - before}
 		if k.released != nil {
 			next.file = releasedName(k, choice.Set(k.Layout))
+		} else {
+			next.from, next.to = next.from/block*block, min((next.to+block-1)/block*block, table.Size)
 		}
-		if n := len(s.reads) - 1; n >= 0 && next.from-s.reads[n].to < shortGap {
+		if n := len(s.reads) - 1; n >= 0 && next.file == s.reads[n].file && next.from <= s.reads[n].to {
 			s.reads[n].to, s.reads[n].picks = next.to, s.reads[n].picks+next.picks
 		} else {
 			s.reads = append(s.reads, next)
