@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/cyclemark/cyclemark/ledger/internal/blob"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
@@ -102,6 +103,7 @@ type opened struct {
 	tag    string // changes with its bytes, and is the same for all viewers
 	store  *store.Store
 	blobs  *blob.Store
+	crowd  crowd
 
 	opening sync.Mutex
 	title   *stream.Title
@@ -117,7 +119,7 @@ func (ls *Links) open(record store.Stream) (*opened, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &opened{record: record, plan: plan, tag: ls.mac("tag", fmt.Sprint(record.Plan, record.Edition))[:24], store: ls.store, blobs: ls.blobs}
+	s := &opened{record: record, plan: plan, tag: ls.mac("tag", fmt.Sprint(record.Plan, record.Edition))[:24], store: ls.store, blobs: ls.blobs, crowd: ls.crowd}
 	ls.streams.Add(key, s)
 	return s, nil
 }
@@ -151,7 +153,7 @@ func (s *opened) ReadAt(ctx context.Context, piece int, name string, p []byte, o
 	if err != nil {
 		return err
 	}
-	return s.blobs.ReadAt(ctx, f.SHA256, p, offset)
+	return s.crowd.readAt(f.SHA256, p, offset, time.Now(), func(p []byte, offset int64) error { return s.blobs.ReadAt(ctx, f.SHA256, p, offset) })
 }
 
 // Size implements [stream.Source].

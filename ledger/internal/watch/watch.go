@@ -54,6 +54,7 @@ type Links struct {
 	streams *lru.Cache[edition, *opened]
 	notes   *notebook
 	buffers sync.Pool
+	crowd   crowd
 }
 
 // check is the last answer to whether the ledger has changed.
@@ -66,6 +67,7 @@ type check struct {
 // New returns the links of a ledger. They must be closed.
 func New(records *store.Store, blobs *blob.Store, key mark.Key) *Links {
 	ls := &Links{Tokens: NewTokens(key), Collections: NewCollectionTokens(key), store: records, blobs: blobs, key: key, notes: newNotebook(records)}
+	ls.crowd = newCrowd()
 	ls.buffers.New = func() any { return new(copyBuffer) }
 	ls.links, _ = lru.New[string, *Link](maxLinks) // it fails only for no room at all
 	ls.titles, _ = lru.New[int64, *title](maxLinks)
