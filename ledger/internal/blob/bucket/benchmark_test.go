@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
@@ -14,7 +15,8 @@ import (
 )
 
 // BenchmarkWarmRead gives the rate of cached reads as a share of that of a folder's, which
-// are a plain file's. The two take turns, so that a busy machine slows both.
+// are a plain file's. The two take turns, and their medians are compared, so that a busy
+// machine tips nothing.
 func BenchmarkWarmRead(b *testing.B) {
 	const size = 32 * mib
 	s := s3test.Start(b)
@@ -26,15 +28,19 @@ func BenchmarkWarmRead(b *testing.B) {
 	}
 	for _, length := range []int{64 << 10, mib} {
 		b.Run(fmt.Sprint(length>>10, "KiB"), func(b *testing.B) {
-			var spent [2]time.Duration
+			var times [2][]time.Duration
 			p := make([]byte, length)
 			for i := 0; b.Loop(); i++ {
-				start := time.Now()
-				must(b, backends[i%2].ReadAt(b.Context(), "a", p, int64(i/2*37<<16%(size-length))))
-				spent[i%2] += time.Since(start)
+				for j, backend := range backends {
+					start := time.Now()
+					err := backend.ReadAt(b.Context(), "a", p, int64(i*37<<16%(size-length)))
+					times[j] = append(times[j], time.Since(start))
+					must(b, err)
+				}
 			}
-			b.ReportMetric(float64(spent[0])/float64(spent[1]), "of-folder")
-			b.ReportMetric(float64(b.N/2*length)/1e6/spent[1].Seconds(), "MB/s")
+			median := func(j int) float64 { return slices.Sorted(slices.Values(times[j]))[b.N/2].Seconds() }
+			b.ReportMetric(median(0)/median(1), "of-folder")
+			b.ReportMetric(float64(length)/1e6/median(1), "MB/s")
 		})
 	}
 }
