@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -91,4 +92,33 @@ func TestAnOwnersLoginHoldsOnEveryServerUntilItIsEnded(t *testing.T) {
 	one.logIn(one.secret, bobsPhone) // someone else takes the browser over
 	one.ask("GET", "/traces", nil, bobsPhone).want(http.StatusForbidden)
 	one.get("/traces").want(http.StatusOK)
+}
+
+func TestTheLogNamesTheOwnerAndOutlivesThem(t *testing.T) {
+	t.Parallel()
+	s := start(t, setup{})
+	const name, query = `<b>Ann</b> & co`, "?role=owner&name=%3cb%3eAnn%3c%2fb%3e%20%26%20co"
+	secret, err := s.ledger.AddCredential(t.Context(), ledger.Credential{Role: ledger.OwnerRole, Name: name})
+	must(t, err)
+	ann := s.logIn(secret)
+	body, header := encode(t, field{"leak", "just words", "leak.txt"})
+	trace := s.ask("POST", "/traces", body, header, ann).next()
+
+	s.get("/owners").want(http.StatusOK, "&lt;b&gt;Ann", strings.Replace(query, "&", "&amp;", 1))
+	s.get("/owners/revoke"+query).want(http.StatusOK, "logged out at once")
+	s.post("/owners/revoke" + query).next()
+	s.post("/owners/revoke" + query).want(http.StatusNotFound)
+	s.ask("GET", "/log", nil, ann).want(http.StatusForbidden)
+	s.get("/log").want(http.StatusOK, "owner &lt;b&gt;Ann&lt;/b&gt; &amp; co</bdi>\n<td><bdi>started the trace "+strings.TrimPrefix(trace, "/traces/"),
+		"owner.secret</bdi>\n<td><bdi>revoked the owner &lt;b&gt;Ann")
+	s.get("/log?copy=0123456789abcdef").want(http.StatusOK, "not in this ledger")
+
+	for n := range entriesAPage {
+		_, err := s.ledger.AddCredential(t.Context(), ledger.Credential{Role: ledger.TokenRole, Name: fmt.Sprint("t", n)})
+		must(t, err)
+	}
+	s.get("/log").want(http.StatusOK, "the token t0<", "before=4")
+	if page := s.get("/log?before=4").want(http.StatusOK, "revoked the owner").text; strings.Contains(page, "the token") || strings.Contains(page, "before=") {
+		t.Errorf("the last page is:\n%s", page)
+	}
 }

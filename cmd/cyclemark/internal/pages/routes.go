@@ -50,6 +50,11 @@ func (s *Site) ownerRoutes() map[string]action {
 		"PATCH /uploads/{upload}":  s.resumeUpload,
 		"DELETE /uploads/{upload}": s.resumeUpload,
 
+		"GET /log":            s.showLog,
+		"GET /owners":         s.showOwners,
+		"GET /owners/revoke":  s.askToRevokeCredential,
+		"POST /owners/revoke": s.revokeCredential,
+
 		"GET /settings":  s.showSettings,
 		"POST /settings": s.saveSettings,
 		"POST /logout":   s.logout,
