@@ -9,6 +9,16 @@ import (
 
 func (s *server) logRoutes() {
 	route(s, operation{id: "list-log", pattern: "GET /log", scopes: needs(ScopeLog), summary: "List who issued, revoked, erased and traced, the latest first"}, s.listLog)
+	route(s, operation{id: "get-head", pattern: "GET /head", scopes: needs(ScopeLog), summary: "Give the signed end of the hash chain of who got which ID"},
+		func(ctx context.Context, _ *nothing) (*answer[Head], error) {
+			head, err := s.ledger.Head(ctx)
+			return &answer[Head]{Head{head}}, err
+		})
+}
+
+// Head is what `cyclemark head` prints.
+type Head struct {
+	Head string `json:"head" doc:"One line that names nobody."`
 }
 
 type logRequest struct {

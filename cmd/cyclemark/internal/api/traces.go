@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"io"
 	"net/http"
 	"time"
 
@@ -29,6 +30,10 @@ func (s *server) traceRoutes() {
 			return oneTrace(s.ledger.KeptTrace(ctx, in.Trace))
 		})
 	route(s, operation{id: "get-report", pattern: "GET /traces/{trace}/report", scopes: traces, gives: "text/html", summary: "Give a trace's report, as one page"}, s.report)
+	route(s, operation{
+		id: "get-evidence", pattern: "GET /traces/{trace}/evidence", scopes: traces, gives: "application/zip",
+		summary: "Give the signed bundle of a trace that names someone",
+	}, s.evidence)
 	route(s, operation{id: "delete-trace", pattern: "DELETE /traces/{trace}", scopes: traces, summary: "Remove a trace with its files"},
 		func(ctx context.Context, in *OfTrace) (*nothing, error) {
 			return nil, s.ledger.DeleteTrace(ctx, in.Trace)
@@ -112,17 +117,26 @@ func (s *server) listTraces(ctx context.Context, in *struct{ Paging }) (*answer[
 	return newPage(traces[:in.Limit], in.at()+in.Limit, newTrace), err
 }
 
-type report struct {
+// file is an answer that is not JSON. It is whole before its first byte is sent, so that a failure can still be told.
+type file struct {
 	ContentType string `header:"Content-Type"`
 	Body        []byte
 }
 
-func (s *server) report(ctx context.Context, in *OfTrace) (*report, error) {
-	t, err := s.ledger.KeptTrace(ctx, in.Trace)
+func (s *server) report(ctx context.Context, in *OfTrace) (*file, error) {
+	return s.export(ctx, in.Trace, "text/html; charset=utf-8", ledger.Trace.WriteReport)
+}
+
+func (s *server) evidence(ctx context.Context, in *OfTrace) (*file, error) {
+	return s.export(ctx, in.Trace, "application/zip", ledger.Trace.WriteEvidence)
+}
+
+func (s *server) export(ctx context.Context, id, mediaType string, write func(ledger.Trace, context.Context, io.Writer) error) (*file, error) {
+	t, err := s.ledger.KeptTrace(ctx, id)
 	if err != nil || t.State != ledger.Ready {
-		return nil, cmp.Or[error](err, huma.Error409Conflict("only a trace that is done has a report"))
+		return nil, cmp.Or[error](err, huma.Error409Conflict("the trace is not done"))
 	}
-	var page bytes.Buffer
-	err = t.WriteReport(ctx, &page)
-	return &report{"text/html; charset=utf-8", page.Bytes()}, err
+	var content bytes.Buffer
+	err = write(t.Trace, ctx, &content)
+	return &file{mediaType, content.Bytes()}, err
 }

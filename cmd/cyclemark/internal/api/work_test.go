@@ -109,6 +109,8 @@ func TestFromAnUploadToAName(t *testing.T) {
 			t.Errorf("it names %+v", named)
 		}
 		s.ask("GET "+trace+"/report", "").want(http.StatusOK, "<html", guilty.Copy)
+		s.ask("GET "+trace+"/evidence", "").want(http.StatusOK, "PK\x03\x04", "report.html")
+		s.ask("GET head", "").want(http.StatusOK, `{"head":"`)
 		s.ask("GET "+unread, "").want(http.StatusOK, `"state":"failed"`, `"files":["a.txt","b.txt"]`, `"error":"`)
 		equal(t, s.deeds("")[4:], []string{"token all traced " + trace[7:], "a program added token other", "token other traced " + unread[7:]})
 
