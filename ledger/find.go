@@ -23,7 +23,7 @@ func (l *Ledger) SentTo(ctx context.Context, who string) ([]Copy, error) {
 }
 
 // FindPeople returns a page of people, each as their copies, and whether another page follows.
-// With a collection, it keeps to that one's titles. text is as in [Search].
+// With a collection, it keeps to that one's titles, in their order. text is as in [Search].
 func (l *Ledger) FindPeople(ctx context.Context, collection, text string, skip, limit int) (page [][]Copy, more bool, err error) {
 	query := store.Search{Terms: people.SearchTerms(text), Skip: max(skip, 0), Limit: max(limit, 1)}
 	titles, err := titlesOf(ctx, l.store.Queries, "", collection)
@@ -42,9 +42,11 @@ func (l *Ledger) FindPeople(ctx context.Context, collection, text string, skip, 
 		records, total, _, err = l.store.FindCopies(ctx, query)
 		more = total > query.Skip+query.Limit
 	}
-	records = slices.DeleteFunc(records, func(c store.Copy) bool {
-		return !slices.ContainsFunc(titles, func(t store.Title) bool { return t.ID == c.Title })
-	})
+	place := func(c store.Copy) int {
+		return slices.IndexFunc(titles, func(t store.Title) bool { return t.ID == c.Title })
+	}
+	records = slices.DeleteFunc(records, func(c store.Copy) bool { return place(c) < 0 })
+	slices.SortStableFunc(records, func(a, b store.Copy) int { return cmp.Or(cmp.Compare(a.Person.ID, b.Person.ID), place(a)-place(b)) })
 	copies, presentErr := l.present(ctx, records, anyFile)
 	for i, c := range copies {
 		if i == 0 || records[i].Person.ID != records[i-1].Person.ID {

@@ -31,6 +31,21 @@ func (l *Ledger) Overview(ctx context.Context, id string) (Overview, error) {
 	return Overview{title, tally.Opened, tally.Revoked}, cmp.Or(err, tallyErr)
 }
 
+// Troubled returns up to limit copies of the title with an ID, which are not revoked, and
+// whose mail could not be sent or whose file could not be made.
+func (l *Ledger) Troubled(ctx context.Context, id string, limit int) ([]Copy, error) {
+	title, err := l.titleWithID(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	cut, err := l.store.CurrentCut(ctx, title.ID)
+	records, recordsErr := l.store.Troubled(ctx, cut, max(limit, 1))
+	if err := cmp.Or(err, recordsErr); err != nil {
+		return nil, err
+	}
+	return l.present(ctx, records, anyFile)
+}
+
 // Poster returns a small JPEG of the title with an ID, or nothing if it has no picture and no
 // cover. It is unmarked, and so for the owner alone. A master in a bucket is not fetched for
 // it: such a title has its poster once a worker has indexed it.

@@ -8,6 +8,9 @@ import (
 	"os"
 	"slices"
 	"testing"
+
+	"github.com/cyclemark/cyclemark/internal/pgtest"
+	"github.com/cyclemark/cyclemark/ledger/internal/store"
 )
 
 // askedFor gives some people files of a sample, and makes none of them.
@@ -18,9 +21,17 @@ func (s *studio) askedFor(t *testing.T, master, collection string, to ...Person)
 	return copies
 }
 
-func TestOverviewsAndPosters(t *testing.T) {
+func TestWhatThePagesAskOfBothDatabases(t *testing.T) {
 	t.Parallel()
-	s, ctx := newStudio(t), t.Context()
+	server := pgtest.Start(t)
+	for name, test := range map[string]func(*testing.T, *studio){"overviews": testOverviewsAndPosters, "drafts": testDraftsAndPeople} {
+		t.Run(name+" in SQLite", func(t *testing.T) { test(t, newStudio(t)) })
+		t.Run(name+" in PostgreSQL", func(t *testing.T) { test(t, openStudio(t, "../samples", InitOptions{Database: server.NewDatabase(t)})) })
+	}
+}
+
+func testOverviewsAndPosters(t *testing.T, s *studio) {
+	ctx := t.Context()
 	film, err := s.AddTitle(ctx, s.path("landscape.mp4"), "")
 	must(t, err)
 	crowd := make([]Person, MostCounted+5)
@@ -34,6 +45,13 @@ func TestOverviewsAndPosters(t *testing.T) {
 	must(t, err)
 	if got, err := s.Overview(ctx, film.ID); got != (Overview{whole, 0, 1}) || err != nil {
 		t.Errorf("the overview is %+v, %v; the title is %+v", got, err, whole)
+	}
+	if troubled, err := s.Troubled(ctx, film.ID, 9); len(troubled) > 0 || err != nil {
+		t.Errorf("%v have a problem: %v", troubled, err)
+	}
+	must(t, s.store.GiveUpLike(ctx, store.File{Cut: 1}, "it is blank"))
+	if troubled, err := s.Troubled(ctx, film.ID, 9); !slices.EqualFunc(troubled, []string{copies[0].ID, copies[2].ID}, func(c Copy, id string) bool { return c.ID == id }) {
+		t.Errorf("%v have a problem: %v", troubled, err)
 	}
 	s.askedFor(t, "landscape.mp4", "", crowd...)
 	if got, _ := s.Overview(ctx, film.ID); got.Copies != len(crowd) || got.JobsLeft != MostCounted || got.State != Pending {
@@ -51,9 +69,8 @@ func TestOverviewsAndPosters(t *testing.T) {
 	}
 }
 
-func TestDraftsAndPeople(t *testing.T) {
-	t.Parallel()
-	s, ctx := newStudio(t), t.Context()
+func testDraftsAndPeople(t *testing.T, s *studio) {
+	ctx := t.Context()
 	ann, bo, cy := Person{"Ann", "ann@example.org"}, Person{"Bo", "bo@example.org"}, Person{"Cy", "cy@example.org"}
 	for _, master := range []string{"speech.wav", "music.mp3", "landscape.mp4"} { // before any copy, so that none is screened
 		title, err := s.AddTitle(ctx, s.path(master), "")
@@ -91,6 +108,10 @@ func TestDraftsAndPeople(t *testing.T) {
 	must(t, s.Collect(ctx, "Album", "music", "speech"))
 	if titles, _ := s.TitlesOf(ctx, Selection{Collection: "Album"}); titles[0].Name != "music" || titles[0].Position != 1 || titles[1].Position != 2 {
 		t.Errorf("the new order is %+v", titles)
+	}
+
+	if page, _, _ := s.FindPeople(ctx, "Album", "ann", 0, 1); page[0][0].Title != "music" {
+		t.Errorf("Ann's titles are not in that order: %+v", page)
 	}
 
 	d, err := s.AddDraft(ctx, Selection{Collection: "Album"}, []Entry{{Person: ann}, {Person: bo}, {Person: cy}, {Person: bo}}, []string{"read"})

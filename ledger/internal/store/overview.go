@@ -24,6 +24,15 @@ func (q Queries) Tally(ctx context.Context, title int64, most int) (Tally, error
 		(SELECT count(*) FROM (SELECT 1 FROM cm_copies WHERE title = $1 AND revoked > '' LIMIT $2) revoked)`, title, most))
 }
 
+// Troubled returns the first copies of a cut's title that are not revoked, and whose latest
+// mail, or whose file of the cut, has failed.
+func (q Queries) Troubled(ctx context.Context, cut Cut, limit int) ([]Copy, error) {
+	// The sum keeps a planner from the index of titles, which would lead it through the whole audience.
+	return q.copies(ctx, `c.id IN (SELECT id FROM cm_copies WHERE mail IN (SELECT id FROM cm_mails WHERE state = 'failed')
+			UNION ALL SELECT copy FROM cm_files WHERE cut = $2 AND state IN ('failed', 'unmarkable'))
+		AND title + 0 = $1 AND revoked = '' ORDER BY number LIMIT $3`, cut.Title, cut.ID, limit)
+}
+
 // Poster returns what SetPoster was given.
 func (q Queries) Poster(ctx context.Context, cut int64) (jpeg []byte, found bool, err error) {
 	return first(selectAll(ctx, q, itself[[]byte], `SELECT jpeg FROM cm_posters WHERE cut = $1`, cut))

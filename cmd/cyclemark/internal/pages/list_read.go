@@ -1,8 +1,11 @@
 package pages
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/cyclemark/cyclemark/ledger"
@@ -11,13 +14,19 @@ import (
 type listFormPage struct {
 	frame
 	Scope scope
+	// Others are the titles whose people can be taken.
+	Others []ledger.Title
 	// Pasted refills the form after a refusal.
 	Pasted string
 }
 
 func (s *Site) askForList(w http.ResponseWriter, r *http.Request, sc scope) error {
-	s.render(w, http.StatusOK, "list_read.html", listFormPage{frame: s.frame(w, r, sc.Section, "Add people"), Scope: sc})
-	return nil
+	titles, err := s.ledger.Titles(r.Context())
+	if err == nil {
+		titles = slices.DeleteFunc(titles, func(t ledger.Title) bool { return t.Copies == 0 || t.Name == sc.Title })
+		s.render(w, http.StatusOK, "list_read.html", listFormPage{frame: s.frame(w, r, sc.Section, "Add people"), Scope: sc, Others: titles})
+	}
+	return err
 }
 
 // withList hands on the people of a form. After a refusal it shows the form again, with its text.
@@ -28,11 +37,14 @@ func (s *Site) withList(w http.ResponseWriter, r *http.Request, sc scope, use fu
 	}
 	defer u.discard()
 	people, warnings, err := u.people()
-	if err == nil {
+	others, othersErr := s.peopleOf(r.Context(), u.fields.Get("from"))
+	if people, err = append(people, others...), cmp.Or(err, othersErr); err == nil && len(people) == 0 {
+		err = errors.New("paste a list of people, or choose a file that has one")
+	} else if err == nil {
 		err = use(u, people, warnings)
 	}
 	if err != nil {
-		p := listFormPage{s.frame(w, r, sc.Section, "Add people"), sc, u.fields.Get("people")}
+		p := listFormPage{frame: s.frame(w, r, sc.Section, "Add people"), Scope: sc, Pasted: u.fields.Get("people")}
 		p.Problem = sentence(err)
 		s.render(w, http.StatusUnprocessableEntity, "list_read.html", p)
 	}
@@ -46,9 +58,6 @@ func (u *upload) people() (all []ledger.Entry, warnings []string, err error) {
 			return nil, nil, err
 		}
 	}
-	if len(u.files) == 0 {
-		return nil, nil, errors.New("paste a list of people, or choose a file that has one")
-	}
 	for _, f := range u.files {
 		people, remarks, err := ledger.ReadList(f.Path)
 		if err != nil {
@@ -60,6 +69,20 @@ func (u *upload) people() (all []ledger.Entry, warnings []string, err error) {
 		all = append(all, people...)
 	}
 	return all, warnings, nil
+}
+
+// peopleOf returns those who have a title, such as the episode before, or nobody for "".
+func (s *Site) peopleOf(ctx context.Context, title string) (all []ledger.Entry, err error) {
+	if title == "" {
+		return nil, nil
+	}
+	copies, err := s.ledger.Copies(ctx, title)
+	for _, c := range copies {
+		if !c.Erased && c.Session == "" {
+			all = append(all, ledger.Entry{Person: c.Person, Columns: c.Columns})
+		}
+	}
+	return all, err
 }
 
 // readList issues nothing: it leads to the page that shows who was read.

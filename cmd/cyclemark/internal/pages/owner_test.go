@@ -92,6 +92,19 @@ func TestALongListIsCheckedPageByPage(t *testing.T) {
 	}
 }
 
+func TestANewEpisodeGoesToThePeopleOfTheLast(t *testing.T) {
+	t.Parallel()
+	s := start(t, setup{noWorker: true})
+	first, second := s.addSpeech("One"), s.post("/titles", field{"master", sample(t, "music.mp3"), "Two.mp3"}).next()
+	s.post(first, texts("people=ann@example.org\nbo@example.org\ncy@example.org", "how=files")...).next()
+	s.post(first+"/revoke", texts("revoke="+s.copies("One")[1].ID)...).next()
+	s.post("/people/" + s.copies("One")[2].ID + "/erase").next()
+	s.post(second+"/policy", texts("ends=never", "verify=yes")...).next()
+	s.get(second+"/add").want(http.StatusOK, `<option value="One">`)
+	s.shown(s.post(second+"/lists", texts("from=One")...)).want(http.StatusOK,
+		"2 people were read", `value="0" checked>`, `value="1" data-by-hand>`, "As the title: never", "As the title: yes", "A file, but not a stream")
+}
+
 func TestNoRowMeansNobody(t *testing.T) {
 	t.Parallel()
 	s := start(t, setup{noWorker: true})
@@ -205,7 +218,7 @@ func TestTracesArePagedSearchedAndQueued(t *testing.T) {
 		}
 	}
 	for want, trace := range map[string]ledger.KeptTrace{
-		"a, b: First in the queue":                              {Files: []string{"a", "b"}},
+		"a, b: Being read, or about to be":                      {Files: []string{"a", "b"}},
 		"rip/, c (3 files): In the queue, behind 1 other trace": {Files: []string{"rip/a", "rip/b", "c"}, Ahead: 1},
 		"a, b, c, … (5 files): Being read":                      {Files: strings.Fields("a b c d e"), Ahead: 1, Progress: 0.1},
 	} {

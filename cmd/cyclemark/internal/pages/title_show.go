@@ -22,6 +22,9 @@ type titlePage struct {
 	Warnings []string
 	Rows     []row
 	Pager    pager
+	// Troubled counts the rows with a problem, up to a page of them. OnlyTroubled shows no others.
+	Troubled     int
+	OnlyTroubled bool
 	// Local says that the links lead nowhere from another machine.
 	Local bool
 }
@@ -54,28 +57,36 @@ func (s *Site) showTitle(w http.ResponseWriter, r *http.Request) error {
 	}
 	p.Details, err = s.ledger.Details(ctx, overview.Name)
 	copies, findErr := s.findCopies(r, overview.Name, &p.Pager)
-	if err := cmp.Or(err, findErr); err != nil {
+	troubled, troubledErr := s.ledger.Troubled(ctx, id, rowsInPage)
+	if err := cmp.Or(err, findErr, troubledErr); err != nil {
 		return err
+	}
+	if p.Troubled, p.OnlyTroubled = len(troubled), r.URL.Query().Has("problems") && len(troubled) > 0; p.OnlyTroubled {
+		copies, p.Pager = troubled, pager{Path: p.Pager.Path, Page: 1}
 	}
 	if p.Rows, err = s.rowsOf(r, copies); err != nil {
 		return err
 	}
-	var lasting flash
-	for _, warning := range p.Details.Warnings {
-		lasting.note(warning)
-	}
-	for _, c := range copies {
-		for _, warning := range c.Warnings {
-			lasting.note(warning)
-		}
-	}
-	p.Warnings = lasting.Notes
+	p.Warnings = warningsOf(p.Details, copies)
 	p.Notes = slices.DeleteFunc(p.Notes, func(note string) bool { return slices.Contains(p.Warnings, note) })
 	if preparing(overview.Title) || slices.ContainsFunc(p.Arrivals, arriving) || slices.ContainsFunc(copies, changing) {
 		p.Reload = refreshSeconds
 	}
 	s.render(w, http.StatusOK, "title.html", p)
 	return nil
+}
+
+func warningsOf(title ledger.TitleDetails, copies []ledger.Copy) []string {
+	var all flash
+	for _, warning := range title.Warnings {
+		all.note(warning)
+	}
+	for _, c := range copies {
+		for _, warning := range c.Warnings {
+			all.note(warning)
+		}
+	}
+	return all.Notes
 }
 
 // findCopies gives the last page in place of one beyond it.

@@ -65,7 +65,7 @@ func (t traceRow) Place() string {
 	case t.Ahead > 0:
 		return "In the queue, behind " + count(t.Ahead, "other trace", "other traces")
 	}
-	return "First in the queue"
+	return "Being read, or about to be"
 }
 
 func (s *Site) showTraces(w http.ResponseWriter, r *http.Request) (err error) {

@@ -37,16 +37,19 @@ const listed = (files) => [...files ?? []].map((file) => ({ file, path: file.web
 
 /** @param {HTMLElement} zone */
 export function acceptFiles(zone) {
-	const form = zone.closest("form"), label = zone.querySelector(".chosen");
-	if (!form || !label) return;
+	const form = zone.closest("form"), label = zone.querySelector(".chosen"), clear = zone.querySelector("button");
+	if (!form || !label || !clear) return;
+	const inputs = all(zone, "input", HTMLInputElement);
 	/** @param {Chosen[]} files */
 	const choose = (files) => {
 		if (form.ariaBusy) return;
 		chosen.set(form, files);
+		clear.hidden = !files.length;
+		for (const input of inputs) input.value = ""; // so that the same file can be chosen again
 		const bytes = size(files.reduce((sum, { file }) => sum + file.size, 0));
 		label.textContent = !files.length ? "" : `${files.length > 3 ? count(files.length, "file", "files") : files.map(({ path }) => path).join(", ")} · ${bytes}`;
 	};
-	const inputs = all(zone, "input", HTMLInputElement);
+	clear.addEventListener("click", () => choose([]));
 	for (const input of inputs) input.addEventListener("change", () => choose(listed(input.files)));
 	choose(inputs.flatMap((input) => listed(input.files)));
 
@@ -64,6 +67,5 @@ export function acceptFiles(zone) {
 		const files = listed(event.dataTransfer.files), entries = [...event.dataTransfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
 		if (!entries.some((entry) => entry.isDirectory)) choose(files);
 		else Promise.all(entries.map(walk)).then((found) => choose(found.flat()), () => { label.textContent = "That folder cannot be read."; });
-		for (const input of inputs) input.value = "";
 	});
 }
