@@ -11,7 +11,11 @@ import (
 	"os"
 )
 
-const frameMark = "FRAME\n"
+const (
+	frameMark = "FRAME\n"
+	// longestSide keeps a damaged header from asking for all memory.
+	longestSide = 1 << 14
+)
 
 // Reader reads a file's frames in any order. It is not safe for concurrent use.
 type Reader struct {
@@ -41,6 +45,9 @@ func (r *Reader) readHeader() error {
 	_, err := fmt.Sscanf(r.Header, "YUV4MPEG2 W%d H%d", &r.Width, &r.Height)
 	if err != nil || min(r.Width, r.Height) < 2 || r.Width%2+r.Height%2 != 0 {
 		return errors.New("it is not YUV4MPEG2 with even sides")
+	}
+	if max(r.Width, r.Height) > longestSide {
+		return fmt.Errorf("its picture of %d×%d is too large", r.Width, r.Height)
 	}
 	info, err := r.file.Stat()
 	if err != nil {
