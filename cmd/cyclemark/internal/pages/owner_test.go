@@ -100,6 +100,9 @@ func TestANewEpisodeGoesToThePeopleOfTheLast(t *testing.T) {
 	s.post(first+"/revoke", texts("revoke="+s.copies("One")[1].ID)...).next()
 	s.post("/people/" + s.copies("One")[2].ID + "/erase").next()
 	s.post(second+"/policy", texts("ends=never", "verify=yes")...).next()
+	s.get(second+"/policy").want(http.StatusOK, "Leave as it is: never", "Leave as it is: yes")
+	s.get(first).want(http.StatusOK, "History erased")
+	s.shown(s.post(first+"/replace", field{"master", sample(t, "speech.wav"), "again.wav"})).want(http.StatusOK, "the current cut already")
 	s.get(second+"/add").want(http.StatusOK, `<option value="One">`)
 	s.shown(s.post(second+"/lists", texts("from=One")...)).want(http.StatusOK,
 		"2 people were read", `value="0" checked>`, `value="1" data-by-hand>`, "As the title: never", "As the title: yes", "A file, but not a stream")

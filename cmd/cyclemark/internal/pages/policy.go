@@ -17,6 +17,8 @@ import (
 // defaultDays is how long a link from the pages works, unless the owner chooses otherwise.
 const defaultDays = 30
 
+const asTheTitle = "As the title: "
+
 // policyForm fills the template "policy".
 type policyForm struct {
 	// These word the choice that sets nothing, which is then the default. Where one is empty,
@@ -47,7 +49,7 @@ func (s *Site) newPolicyForm(ctx context.Context, sc scope) (policyForm, error) 
 		for part, value := range map[*string]string{
 			&f.Ends: ends, &f.Download: yesOrNo(d.Policy.Download), &f.Verify: yesOrNo(d.Policy.Verify), &f.VisibleMark: yesOrNo(d.Policy.VisibleMark),
 		} {
-			switch label := "As the title: " + value; {
+			switch label := asTheTitle + value; {
 			case value == "" || i > 0 && *part == "":
 				*part = ""
 			case i == 0:
@@ -102,13 +104,21 @@ type policyPage struct {
 }
 
 func (s *Site) askForPolicy(w http.ResponseWriter, r *http.Request, sc scope) (err error) {
-	const unchanged = "Leave as it is"
 	p := policyPage{frame: s.frame(w, r, sc.Section, "Change the policy"), Scope: sc, Policy: blankPolicyForm()}
-	p.Policy.Ends, p.Policy.Download, p.Policy.Verify, p.Policy.VisibleMark = unchanged, unchanged, unchanged, unchanged
-	if p.Subject, err = s.subjectOf(r, sc); err == nil {
-		s.render(w, http.StatusOK, "policy.html", p)
+	if p.Subject, err = s.subjectOf(r, sc); err == nil && len(p.Subject.Rows) == 0 {
+		p.Policy, err = s.newPolicyForm(r.Context(), sc)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	for _, part := range []*string{&p.Policy.Ends, &p.Policy.Download, &p.Policy.Verify, &p.Policy.VisibleMark} {
+		value, known := strings.CutPrefix(*part, asTheTitle)
+		if *part = "Leave as it is"; known {
+			*part += ": " + value
+		}
+	}
+	s.render(w, http.StatusOK, "policy.html", p)
+	return nil
 }
 
 // savePolicy sets that of the ticked copies, or else of the titles.

@@ -1,9 +1,11 @@
 package pages
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/cyclemark/cyclemark/ledger"
@@ -81,5 +83,11 @@ func (s *Site) replaceCut(w http.ResponseWriter, r *http.Request, sc scope) erro
 		return err
 	}
 	u.accepted()
+	// The arrivals come first, since one goes only after its cut has come.
+	arrivals, err := s.ledger.Arrivals(r.Context())
+	after, afterErr := s.ledger.Overview(r.Context(), sc.Titles[0].ID)
+	if cmp.Or(err, afterErr) == nil && after.SHA256 == sc.Titles[0].SHA256 && !slices.ContainsFunc(arrivals, func(a ledger.Arrival) bool { return a.Title == sc.Title }) {
+		said.Done = "That file is the current cut already."
+	}
 	return s.redirect(w, r, sc.Path, said)
 }
