@@ -36,9 +36,10 @@ func (l *Ledger) FindPeople(ctx context.Context, collection, text string, skip, 
 	if text != "" && !strings.Contains(text, "@") {
 		records, _ = l.copiesOf(ctx, l.store.Queries, text)
 	}
-	if total := 0; len(records) > 0 {
+	if len(records) > 0 {
 		records, err = l.store.CopiesOf(ctx, records[0].Person.ID)
 	} else if len(query.Terms) > 0 || strings.TrimSpace(text) == "" {
+		var total int
 		records, total, _, err = l.store.FindCopies(ctx, query)
 		more = total > query.Skip+query.Limit
 	}

@@ -46,7 +46,7 @@ func (s *Site) showList(w http.ResponseWriter, r *http.Request, sc scope) error 
 	}
 	p := listPage{frame: s.frame(w, r, sc.Section, "Check the list"), Scope: sc, Pager: pagerOf(r), Read: len(d.Rows), Warnings: d.Warnings}
 	if more := len(d.Warnings) - mostWarnings; more > 0 {
-		p.Warnings = append(d.Warnings[:mostWarnings], count(more, "more remark is", "more remarks are")+" not shown")
+		p.Warnings = append(p.Warnings[:mostWarnings], count(more, "more remark is", "more remarks are")+" not shown")
 	}
 	for i, row := range d.Rows {
 		if i/draftRowsInPage+1 == p.Pager.Page {
