@@ -114,7 +114,12 @@ func (l *Ledger) present(ctx context.Context, records []store.Copy, counts func(
 }
 
 func (l *Ledger) presentFrom(ctx context.Context, q store.Queries, records []store.Copy, counts func(store.File) bool) ([]Copy, error) {
-	titles, ids := map[int64]presented{}, make([]string, len(records))
+	return l.presentWith(ctx, q, map[int64]presented{}, records, counts)
+}
+
+// presentWith adds to titles those that it lacks.
+func (l *Ledger) presentWith(ctx context.Context, q store.Queries, titles map[int64]presented, records []store.Copy, counts func(store.File) bool) ([]Copy, error) {
+	ids := make([]string, len(records))
 	for i, c := range records {
 		if _, known := titles[c.Title]; !known {
 			t, err := presentTitle(ctx, q, c.Title)

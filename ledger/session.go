@@ -3,7 +3,6 @@ package ledger
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -50,6 +49,10 @@ type linkQueue struct {
 	mu      sync.Mutex
 	waiting []*linkAsk
 	busy    bool
+
+	// These are the committer's own: the titles by their IDs, as they were at a revision.
+	titles   map[string]presented
+	revision int64
 }
 
 // add reports whether the caller is to start the committing.
@@ -97,19 +100,36 @@ func (l *Ledger) commitLinks() {
 }
 
 func (l *Ledger) issueLinks(ctx context.Context, titleID string, to []issue.Recipient) ([]Copy, error) {
-	title, found, err := l.store.TitleWithHandle(ctx, titleID)
-	if !found {
-		return nil, cmp.Or(err, fmt.Errorf("the title: %w", ErrNotFound))
-	}
-	t, err := presentTitle(ctx, l.store.Queries, title.ID)
+	t, err := l.linkedTitle(ctx, titleID)
 	if err != nil {
 		return nil, err
-	} else if t.stream.State != store.Made && t.stream.State != store.Waiting { // it is to be planned, or tried again
-		return l.carryOut(ctx, issue.Order{Items: []*issue.Item{{Title: title}}, Recipients: to, Stream: true}, IssueOptions{Detach: true})
+	} else if !t.Archived.IsZero() || t.stream.State != store.Made && t.stream.State != store.Waiting { // it is to be planned or tried again, or is archived
+		return l.carryOut(ctx, issue.Order{Items: []*issue.Item{{Title: t.Title}}, Recipients: to, Stream: true}, IssueOptions{Detach: true})
 	}
-	records, err := l.issuer().Link(ctx, title.ID, to)
+	records, err := l.issuer().Link(ctx, t.Title, to)
 	if l.links.Forget(); err != nil {
 		return nil, err
 	}
-	return l.present(ctx, records, anyFile)
+	return l.presentWith(ctx, l.store.Queries, map[int64]presented{t.ID: t}, records, anyFile)
+}
+
+// linkedTitle remembers a title until the ledger changes, since its queries cost as much as the rest of a link.
+func (l *Ledger) linkedTitle(ctx context.Context, id string) (presented, error) {
+	revision, err := l.store.Revision(ctx)
+	if err != nil {
+		return presented{}, err
+	} else if l.asks.titles == nil || revision != l.asks.revision {
+		l.asks.titles, l.asks.revision = map[string]presented{}, revision
+	} else if t, known := l.asks.titles[id]; known {
+		return t, nil
+	}
+	title, err := l.titleWithID(ctx, id)
+	if err != nil {
+		return presented{}, err
+	}
+	t, err := presentTitle(ctx, l.store.Queries, title.ID)
+	if err == nil {
+		l.asks.titles[id] = t
+	}
+	return t, err
 }

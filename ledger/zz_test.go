@@ -20,11 +20,17 @@ func TestZServe(t *testing.T) {
 	cs, _ := l.Copies(t.Context(), "")
 	tok := path.Base(cs[0].Link)
 	ours := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if err := l.ServeLink(w, r, tok, r.URL.Path[1:]); err != nil { panic(err) }
+		if err := l.ServeLink(w, r, tok, r.URL.Path[1:]); err != nil {
+			panic(err)
+		}
 	}))
 	dir := t.TempDir()
 	plain := httptest.NewServer(http.FileServer(http.Dir(dir)))
-	cpu := func() time.Duration { var u syscall.Rusage; syscall.Getrusage(0, &u); return time.Duration(u.Utime.Nano() + u.Stime.Nano()) }
+	cpu := func() time.Duration {
+		var u syscall.Rusage
+		syscall.Getrusage(0, &u)
+		return time.Duration(u.Utime.Nano() + u.Stime.Nano())
+	}
 	buf := make([]byte, 256<<10)
 	f, _ := os.Create("/tmp/stream/s.prof")
 	pprof.StartCPUProfile(f)

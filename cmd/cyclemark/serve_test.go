@@ -100,3 +100,42 @@ func TestTwoServersShareAPostgreSQLLedger(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAPIAndTheMetricsAreServed(t *testing.T) {
+	t.Parallel()
+	s := studio{T: t, folder: t.TempDir()}
+	token := strings.TrimSpace(string(s.run("--ledger owner token new backend")))
+	server := s.serve("--no-worker")
+	get := func(path, token string) (status int, body string) {
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, server.site+path, nil)
+		s.must(err)
+		request.Host = "cyclemark.internal" // as a scraper or a backend may know it
+		request.Header.Set("Authorization", "Bearer "+token)
+		reply, err := http.DefaultClient.Do(request)
+		s.must(err)
+		defer reply.Body.Close() //nolint:errcheck // it was only read
+		text, err := io.ReadAll(reply.Body)
+		s.must(err)
+		return reply.StatusCode, string(text)
+	}
+	eventually(t.Fatalf, func() bool { // a stranger is slowed, and a token at the same address is not
+		for range 200 {
+			if status, body := get("/api/v1/titles", "wrong"); status != http.StatusUnauthorized {
+				return status == http.StatusTooManyRequests && strings.Contains(body, `"status":429`)
+			}
+		}
+		return false
+	})
+	if status, body := get("/api/v1/copies?search=Quintessa", token); status != http.StatusOK {
+		t.Errorf("%d %s", status, body)
+	}
+	get("/api/v1/titles/Quintessa", token)
+	get("/api/v1/Quintessa", token)
+	_, metrics := get("/metrics", token)
+	s.must(server.Process.Signal(syscall.SIGTERM))
+	_ = server.Wait() // it dies of the signal
+	if all := metrics + server.stderr.String(); strings.Contains(all, "Quintessa") || strings.Contains(all, token) ||
+		!strings.Contains(metrics, `cyclemark_http_requests_total{code="404",route="GET /api/v1/titles/{title}"} 1`) {
+		t.Errorf("the metrics and the log are:\n%s", all)
+	}
+}

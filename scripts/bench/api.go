@@ -54,7 +54,8 @@ func (be backend) post(client *http.Client, address string, body io.Reader) (str
 // links prints the rate at which the API makes links on SQLite, each for a new person, in a
 // small ledger and in a large one.
 func (b *bench) links() error {
-	const few, many, requests = 1000, 1_000_000, 2000
+	const few = 1000
+	many := max(1_000_000/(b.shrink*b.shrink), 2*few)
 	master, err := os.ReadFile("samples/speech.wav")
 	if err != nil {
 		return err
@@ -63,7 +64,7 @@ func (b *bench) links() error {
 	backends := map[int]backend{}
 	for _, size := range []int{few, many} {
 		name := fmt.Sprint("links-", size)
-		if _, err := b.issue(name, "samples/speech.wav", 1, "--stream"); err != nil {
+		if _, err := b.issue(name, "samples/speech.wav", 1, "--stream --detach"); err != nil {
 			return err
 		}
 		be, err := b.newBackend(name)
@@ -77,9 +78,10 @@ func (b *bench) links() error {
 			return err
 		}
 	}
-	fmt.Printf("\nLinks through the API, a second, on SQLite; %d to a run; median of %d paired runs; the targets are 500, and a ratio of 0.5\n", requests, b.runs)
-	fmt.Printf("%-24s %12s %12s %6s %16s\n", "", "1,000 copies", "1,000,000", "ratio", "CPU ms, of a link")
+	fmt.Printf("\nLinks through the API, a second, on SQLite; median of %d paired runs; the targets are 500, and a ratio of 0.5\n", b.runs)
+	fmt.Printf("%-24s %12s %12s %6s %16s\n", "", fmt.Sprint(few, " copies"), fmt.Sprint(many), "ratio", "CPU ms, of a link")
 	for _, clients := range []int{1, 32} {
+		requests := min(400*clients, 2000)
 		rates, ratios, processor := map[int][]float64{}, []float64{}, []float64{}
 		for run := range b.runs {
 			for _, size := range []int{few, many} {
@@ -89,7 +91,7 @@ func (b *bench) links() error {
 				} else if size == few { // or it would not stay small
 					err = unfill(b.path(fmt.Sprint("links-", few, "/ledger.db")), few)
 				}
-				if rates[size], processor = append(rates[size], requests/c.seconds), append(processor, 1000*c.processorSeconds/requests); err != nil {
+				if rates[size], processor = append(rates[size], float64(requests)/c.seconds), append(processor, 1000*c.processorSeconds/float64(requests)); err != nil {
 					return err
 				}
 			}

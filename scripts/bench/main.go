@@ -29,7 +29,7 @@ func main() {
 	var b bench
 	flag.Float64Var(&b.seconds, "seconds", 20, "length of the video; the sound is 15 times as long")
 	flag.IntVar(&b.runs, "runs", 3, "paired runs for each ratio; the median is printed")
-	flag.IntVar(&b.shrink, "shrink", 1, "divide the pictures' sides by this, for a quick trial")
+	flag.IntVar(&b.shrink, "shrink", 1, "divide the pictures' sides by this, and the sizes of ledgers and uploads by its square, for a quick trial")
 	flag.StringVar(&b.film, "film", "", "take the pictures from this `file`, in place of the sample with grain added")
 	flag.StringVar(&b.sound, "sound", "samples/music.mp3", "take the sound from this `file`")
 	parts := flag.String("parts", "ratios,frames,scaling,list,copies,titles,streams,workers,viewers,serving,screenshot,links,upload", "which parts to run")

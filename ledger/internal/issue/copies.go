@@ -25,6 +25,7 @@ func (b *batch) recordPeople(ctx context.Context, q store.Queries) error {
 		known[p.KnownBy] = &p
 	}
 	var added []*store.Person
+	b.allNew = len(found) == 0
 	for _, r := range b.Recipients {
 		p := known[r.Key]
 		if p == nil {
@@ -73,9 +74,12 @@ func (b *batch) recordCopies(ctx context.Context, q store.Queries, item *Item) e
 	for i, p := range b.people {
 		holders[i] = store.Holder{Person: p.ID, Session: b.Recipients[i].Session}
 	}
-	earlier, err := q.CopiesOfTitleFor(ctx, item.Title.ID, holders...)
-	if err != nil {
-		return err
+	var earlier []store.Copy
+	var err error
+	if !b.allNew || len(b.Items) > 1 { // a title may come twice
+		if earlier, err = q.CopiesOfTitleFor(ctx, item.Title.ID, holders...); err != nil {
+			return err
+		}
 	}
 	known := make(map[store.Holder]*store.Copy, len(holders))
 	for _, c := range earlier {

@@ -81,6 +81,7 @@ type batch struct {
 	Receipt
 	people  []store.Person   // in the order of the recipients
 	folders map[int64]string // by person, where each has a folder of their own
+	allNew  bool             // none of the people had a record
 	altered bool             // a person or a copy that was there has changed
 }
 

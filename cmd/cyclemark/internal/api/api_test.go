@@ -105,7 +105,7 @@ func TestABadRequestIsToldWhy(t *testing.T) {
 		{"POST " + title + "/copies", `{"email":"zoe@@example"}`, 422, "body.email"},
 		{"POST " + title + "/copies", `{}`, 422, "neither a name nor"},
 		{"POST " + title + "/copies", `{"name":`, 400, "JSON"},
-		{"POST " + title + "/copies", `{"name":"Zoë","expiers":"2h"}`, 422, "expiers"},
+		{"POST " + title + "/copies", `{"name":"Zoë","lifetime":"2h"}`, 422, "lifetime"},
 		{"POST " + title + "/copies", `{"name":"Zoë","expires":"2001-01-01"}`, 422, "body.expires"},
 		{"POST " + title + "/copies", `{"name":"Zoë","session":"a\nb"}`, 422, "session"},
 		{"POST " + title + "/copies", `{"name":"Zoë","stream":false}`, 422, "body.stream"},

@@ -110,7 +110,7 @@ func (s *server) addCopies(ctx context.Context, in *struct{ Body ListOrder }) (*
 		err = cmp.Or(err, e.check(fmt.Sprintf("body.people[%d]", i)))
 	}
 	chosen, chosenErr := s.selection(ctx, in.Body.Choice, nil)
-	if err := cmp.Or(err, in.Body.Choice.required("body"), chosenErr); err != nil {
+	if err := cmp.Or(err, in.Body.required("body"), chosenErr); err != nil {
 		return nil, err
 	}
 	titles, err := s.ledger.TitlesOf(ctx, chosen)

@@ -83,7 +83,8 @@ func (s *Site) actor(r *http.Request) (string, error) {
 // keep the owner out.
 func (s *Site) login(w http.ResponseWriter, r *http.Request) {
 	secret, value, expires := r.URL.Query().Get("secret"), rand.Text(), time.Now().Add(sessionTime)
-	kind, other, err := s.bySecret(), s.byOwner(), error(nil)
+	kind, other := s.bySecret(), s.byOwner()
+	var err error
 	if hmac.Equal([]byte(s.mac(secret)), []byte(s.mac(s.secret))) {
 		err = s.ledger.AddLogin(r.Context(), kind.hash(value), expires)
 	} else {
