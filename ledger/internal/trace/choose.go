@@ -21,9 +21,6 @@ const (
 	// longLeak, in seconds, is read against the master only if it names nobody without.
 	// The master adds most to short leaks, and costs several times what the rest does.
 	longLeak = 120
-	// A leak of more than ripLeak seconds, of a cut that is streamed, is first read without the
-	// master too, for ripShare of the bound. That ends the trace only if it is a plain rip.
-	ripLeak, ripShare = 15, 0.05
 )
 
 // choice is a cut to read.

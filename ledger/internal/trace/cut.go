@@ -51,11 +51,10 @@ func (t *tracing) readCut(ctx context.Context, c choice, share float64) error {
 		// With All, each part of a leak that is of another film would cost a search of the whole master.
 		t.Tests, r.options.All = t.Tests[:tests], c.likely || t.More > 0
 	} else if t.Seconds > ripLeak && len(r.streams) > 0 && len(t.stills) == 0 && t.purpose == accusing {
-		named, tests := slices.Clone(t.Named), len(t.Tests)
-		if err := r.run(ctx, ripShare*share); err != nil || r.plainRip(t.Named[len(named):]) {
+		if plain, err := r.readRip(ctx, ripShare*share); plain || err != nil {
 			return err
 		}
-		t.Named, t.Tests, t.More, share = named, t.Tests[:tests], 0, (1-ripShare)*share
+		share *= 1 - ripShare
 	}
 	r.options.Reference, t.compared = master.Path, append(t.compared, c.cut.ID)
 	err = r.run(ctx, share)

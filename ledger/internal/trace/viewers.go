@@ -51,14 +51,6 @@ func (r *reading) watchStreams(ctx context.Context) error {
 	return nil
 }
 
-// plainRip reports whether one viewer, who is named, accounts for nearly all that the leak
-// could show. The master would then add nothing.
-func (r *reading) plainRip(named []Named) bool {
-	return len(named) == 1 && named[0].Streamed && slices.ContainsFunc(r.streams, func(s *watched) bool {
-		return s.observer.Explains(store.Viewer(named[0].Copy), r.Seconds, r.kinds)
-	})
-}
-
 // judgeViewers names those whose sequence of variants is in the leak. shown has the
 // marks of the variants themselves.
 func (r *reading) judgeViewers(ctx context.Context, s *watched, shown []extract.Mark, share float64) error {
