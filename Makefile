@@ -13,7 +13,7 @@ ifneq ($(shell command -v brew),)
 export PKG_CONFIG_PATH := $(shell brew --prefix)/opt/opencv@4/lib/pkgconfig:$(PKG_CONFIG_PATH)
 endif
 
-.PHONY: build opencv setup demo test test-browser test-purego test-ffmpeg9 test-opencv fuzz lint experiments bench samples install uninstall dist check-api check-module clean help
+.PHONY: build opencv setup demo cluster test test-browser test-purego test-ffmpeg9 test-opencv fuzz lint experiments bench samples install uninstall dist check-api check-module clean help
 
 build: ## build the commands into bin/
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -28,8 +28,12 @@ setup: ## install ffmpeg, if it is missing
 demo: setup build ## issue a sample to three people, leak a piece, and trace it
 	@scripts/demo.sh
 
-test: ## run the tests, which start PostgreSQL, Mailpit and SeaweedFS servers of their own
-	@scripts/setup.sh ffmpeg mediainfo postgresql pgbouncer mailpit seaweedfs
+cluster: build ## run PostgreSQL, a bucket, a server, two workers and nginx, with their data in cluster/
+	@scripts/setup.sh ffmpeg postgresql seaweedfs nginx
+	@scripts/cluster.sh
+
+test: ## run the tests, which start PostgreSQL, Mailpit, SeaweedFS and nginx servers of their own
+	@scripts/setup.sh ffmpeg mediainfo postgresql pgbouncer nginx mailpit seaweedfs
 	go test ./...
 	@$(MAKE) --no-print-directory test-browser
 

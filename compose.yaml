@@ -1,10 +1,14 @@
-# A ledger in PostgreSQL, the server and a worker. See docs/serve.md.
+# A ledger in PostgreSQL and a bucket, the server behind a cache, and two workers. See docs/scale.md.
 #
 #   echo "DATABASE_PASSWORD=$(openssl rand -hex 16)" >> .env
 #   docker compose up -d
 #   docker compose logs serve    # has the link that logs you in
 
 name: cyclemark
+
+x-credentials: &credentials
+  AWS_ACCESS_KEY_ID: cyclemark
+  AWS_SECRET_ACCESS_KEY: ${DATABASE_PASSWORD:?put it in the file .env}
 
 x-cyclemark: &cyclemark
   build: .
@@ -14,10 +18,13 @@ x-cyclemark: &cyclemark
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   environment:
+    <<: *credentials
+    AWS_ENDPOINT_URL: http://storage:8333
+    AWS_REGION: us-east-1
     CYCLEMARK_LEDGER: /ledger
     PGPASSWORD: ${DATABASE_PASSWORD:?put it in the file .env}
   volumes:
-    - ledger:/ledger # the key, the masters and the encodes
+    - ledger:/ledger # the key, and a cache of the bucket
     - /tmp
 
 services:
@@ -35,17 +42,29 @@ services:
       interval: 2s
       retries: 30
 
+  storage:
+    image: chrislusf/seaweedfs:4.18
+    command: [server, -s3, -master.telemetry=false]
+    restart: unless-stopped
+    environment: *credentials
+    volumes:
+      - storage:/data
+    healthcheck:
+      test: [CMD, wget, -qO-, "http://storage:8333/healthz"]
+      interval: 2s
+      retries: 60
+
   init:
     <<: *cyclemark
-    command: [cyclemark, init, --database, "postgres://cyclemark@database/cyclemark?sslmode=disable"]
+    command: [cyclemark, init, --database, "postgres://cyclemark@database/cyclemark?sslmode=disable", --storage, "s3://cyclemark/ledger"]
     depends_on:
       database: {condition: service_healthy}
+      storage: {condition: service_healthy}
 
   serve:
     <<: *cyclemark
-    command: [cyclemark, serve, --no-worker, --listen, ":8080", --url, "${CYCLEMARK_URL:-http://127.0.0.1:8080}"]
+    command: [cyclemark, serve, --no-worker, --listen, ":8080", --url, &site "${CYCLEMARK_URL:-http://127.0.0.1:8080}", --cdn, *site]
     restart: unless-stopped
-    ports: ["127.0.0.1:8080:8080"] # for a TLS proxy on this machine
     depends_on:
       init: {condition: service_completed_successfully}
     healthcheck:
@@ -57,9 +76,20 @@ services:
     <<: *cyclemark
     command: [cyclemark, worker]
     restart: unless-stopped
+    deploy: {replicas: 2}
     depends_on:
       init: {condition: service_completed_successfully}
+
+  cache:
+    image: nginx:1.28
+    restart: unless-stopped
+    ports: ["127.0.0.1:8080:8080"] # for a TLS proxy on this machine
+    environment: {LISTEN: "8080", SERVERS: "server serve:8080;", CACHE: /var/cache/nginx/segments}
+    volumes:
+      - ./scripts/nginx.conf.template:/etc/nginx/templates/default.conf.template:ro
+    depends_on: [serve]
 
 volumes:
   database:
   ledger:
+  storage:

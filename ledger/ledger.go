@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,6 +54,7 @@ type Ledger struct {
 	asks   linkQueue
 	// unimported says why the files of the first release's server are not yet records.
 	unimported error
+	remarks    []string // of a move of its storage
 }
 
 // DefaultFolder returns $CYCLEMARK_LEDGER, or else "cyclemark" in the user's data folder.
@@ -87,7 +89,15 @@ func Open(ctx context.Context, path string) (*Ledger, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	l.blobs = blob.NewStore(blob.Folder(f.Path(folder.Blobs)), l.store)
+	var backend blob.Backend
+	address, err := l.store.UseStorage(ctx)
+	if err == nil {
+		backend, err = f.Storage(ctx, address)
+	}
+	if err != nil {
+		return nil, errors.Join(err, l.store.Close())
+	}
+	l.blobs = blob.NewStore(backend, l.store)
 	l.links, l.unimported = watch.New(l.store, l.blobs, l.key), f.Import(ctx, l.store, l.blobs)
 	return l, nil
 }
@@ -99,19 +109,38 @@ type InitOptions struct {
 	// Database is the URL of a PostgreSQL database. If that holds a ledger, the folder
 	// joins it, and Key must be its key. Records that the folder has move there.
 	Database string
+	// Storage is a folder or s3://BUCKET/PREFIX, for the masters, the streams and the leaks.
+	// What the ledger has is copied there first, and [Ledger.Warnings] tells of what is left
+	// behind. Empty keeps the storage that it has, which at first is within its folder.
+	Storage string
 }
 
 // Init opens the ledger in a folder, and first makes whatever it lacks. It
 // overwrites no key and no record.
 func Init(ctx context.Context, path string, o InitOptions) (*Ledger, error) {
 	f, err := folder.Find(path)
+	var storage string
+	if err == nil && o.Storage != "" {
+		storage, err = f.TryStorage(ctx, o.Storage)
+	}
 	if err == nil {
 		err = f.Init(ctx, o.Key, o.Database)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return Open(ctx, path)
+	l, err := Open(ctx, path)
+	if err != nil || o.Storage == "" || l.Storage() == cmp.Or(storage, f.Path(folder.Blobs)) {
+		return l, err
+	}
+	remarks, err := f.MoveStorage(ctx, l.store, l.blobs, storage)
+	if err := errors.Join(err, l.Close()); err != nil {
+		return nil, err
+	}
+	if l, err = Open(ctx, path); err == nil {
+		l.remarks = remarks
+	}
+	return l, err
 }
 
 // RestoreOptions steers [Restore].
@@ -144,10 +173,11 @@ func (l *Ledger) Folder() string { return string(l.folder) }
 
 // Warnings tells of anything in the folder that its owner may take for part of the ledger, and is not.
 func (l *Ledger) Warnings() []string {
+	warnings := append(l.folder.Warnings(), l.remarks...)
 	if l.unimported != nil {
-		return append(l.folder.Warnings(), "the pages' earlier traces and logins are not yet in the records: "+l.unimported.Error())
+		return append(warnings, "the pages' earlier traces and logins are not yet in the records: "+l.unimported.Error())
 	}
-	return l.folder.Warnings()
+	return warnings
 }
 
 // Ping makes sure that the database answers.

@@ -105,6 +105,21 @@ func (l *Ledger) ServeLink(w http.ResponseWriter, r *http.Request, token, name s
 	return l.links.Serve(w, r, visitorOf(r), token, name)
 }
 
+// ServeLinkForCDN is [Ledger.ServeLink], but its playlists list segments that viewers share, at
+// cdn + "/v/" + a name for [Ledger.ServeSegment]. cdn is an origin, or "" for none. Those
+// addresses work for 6 to 12 hours, whatever becomes of the link.
+func (l *Ledger) ServeLinkForCDN(w http.ResponseWriter, r *http.Request, token, name, cdn string) error {
+	v := visitorOf(r)
+	v.CDN = cdn
+	return l.links.Serve(w, r, v, token, name)
+}
+
+// ServeSegment answers a CDN, with headers that let it keep the answer. It fails with
+// [ErrNotFound], [ErrArchived] or [ErrNotReady], and has then written nothing.
+func (l *Ledger) ServeSegment(w http.ResponseWriter, r *http.Request, name string) error {
+	return l.links.ServeSegment(w, r, name)
+}
+
 // OpenCollection looks up the token of a [Copy.CollectionLink], and returns its person's
 // titles in order. There is at least one.
 func (l *Ledger) OpenCollection(r *http.Request, token string) ([]Viewing, error) {

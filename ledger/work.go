@@ -45,7 +45,16 @@ func (l *Ledger) Work(ctx context.Context, o WorkOptions) error {
 			delete(worker.Tasks, task)
 		}
 	}
-	return work.Serve(ctx, worker)
+	working, stop := context.WithCancel(ctx)
+	tended := make(chan error)
+	go func() {
+		err := l.tendStorage(working)
+		stop()
+		tended <- err
+	}()
+	err := work.Serve(working, worker)
+	stop()
+	return cmp.Or(<-tended, err)
 }
 
 func (l *Ledger) worker() work.Config {

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs the named components, unless they are there already.
 #
-#   scripts/setup.sh [ffmpeg] [ffmpeg9] [mediainfo] [postgresql] [pgbouncer] [mailpit] [seaweedfs] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
+#   scripts/setup.sh [ffmpeg] [ffmpeg9] [mediainfo] [postgresql] [pgbouncer] [nginx] [mailpit] [seaweedfs] [chromium] [firefox] [opencv] [lint] [js] [apidiff] [zip]      (default: ffmpeg)
 #
 # System packages come from apt-get, as root or through sudo, or from Homebrew.
 # Mailpit, SeaweedFS and a second ffmpeg come from conda-forge, through micromamba, into .tools/.
@@ -39,7 +39,7 @@ present() {
 	ffmpeg9) ffmpeg -version 2>/dev/null | grep -q '^ffmpeg version n\{0,1\}9\.' || exists "$root/.tools/ffmpeg/conda-meta/ffmpeg-$FFMPEG9_VERSION"-*.json ;;
 	zip | mediainfo) has "$1" ;;
 	postgresql) has initdb || exists /usr/lib/postgresql/*/bin/initdb /opt/homebrew/opt/postgresql*/bin/initdb /usr/local/opt/postgresql*/bin/initdb ;;
-	pgbouncer) has pgbouncer || exists /usr/sbin/pgbouncer ;;
+	pgbouncer | nginx) has "$1" || exists "/usr/sbin/$1" ;;
 	mailpit) has mailpit || exists "$root/.tools/mailpit/conda-meta/mailpit-$MAILPIT_VERSION"-*.json ;;
 	seaweedfs) has weed || exists "$root/.tools/seaweedfs/conda-meta/seaweedfs-$SEAWEEDFS_VERSION"-*.json ;;
 	chromium) runs chromium || runs chromium-browser || runs google-chrome ;;
@@ -50,7 +50,7 @@ present() {
 	js) cmp -s "$root/scripts/js/package-lock.json" "$root/.tools/js/installed.json" ;;
 	apidiff) go version -m "$root/.tools/apidiff" 2>/dev/null | grep -q "$APIDIFF_VERSION" ;;
 	*)
-		echo "setup: unknown component '$1': choose from ffmpeg, ffmpeg9, mediainfo, postgresql, pgbouncer, mailpit, seaweedfs, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
+		echo "setup: unknown component '$1': choose from ffmpeg, ffmpeg9, mediainfo, postgresql, pgbouncer, nginx, mailpit, seaweedfs, chromium, firefox, opencv, lint, js, apidiff, zip" >&2
 		exit 2
 		;;
 	esac

@@ -22,13 +22,16 @@ func (p *place) initCommand() *cobra.Command {
 	var keyFile string
 	var o ledger.InitOptions
 	cmd := &cobra.Command{
-		Use:   "init [--key FILE] [--database URL]",
-		Short: "Make a ledger with your own key, or in PostgreSQL",
+		Use:   "init [--key FILE] [--database URL] [--storage URL]",
+		Short: "Make a ledger with your own key, in PostgreSQL, or with a bucket",
 		Long: `Makes whatever the ledger still lacks, and overwrites nothing. issue does the same
 by itself, with a new key and SQLite.
 
 With --database, a ledger that is already there is joined, which takes its key.
-Records that this folder has in SQLite move there, once no server or worker uses them.`,
+Records that this folder has in SQLite move there, once no server or worker uses them.
+
+With --storage, what the ledger has is copied there first. A bucket's credentials,
+region and endpoint are found as AWS's tools find them.`,
 		Args: takes(0, 0, "no arguments"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			folder, err := p.folder()
@@ -43,11 +46,18 @@ Records that this folder has in SQLite move there, once no server or worker uses
 				return err
 			}
 			announce(cmd, l)
+			if o.Storage != "" {
+				fmt.Fprintf(cmd.ErrOrStderr(), "Its storage is %s.\n", cli.Printable(l.Storage()))
+			}
+			for _, warning := range l.Warnings() {
+				cli.Warn(cmd, warning)
+			}
 			return l.Close()
 		},
 	}
 	cmd.Flags().Func("key", "adopt the key in `FILE`, in place of a new one", nonEmpty(&keyFile))
 	cmd.Flags().Func("database", "keep the records and the queue at this postgres:// `URL`", nonEmpty(&o.Database))
+	cmd.Flags().Func("storage", "keep masters, streams and leaks at this `URL`: s3://BUCKET/PREFIX, or a folder", nonEmpty(&o.Storage))
 	cli.Choices(cmd, "database")
 	return cmd
 }
@@ -117,7 +127,8 @@ func (p *place) workerCommand() *cobra.Command {
 		Short: "Make the copies that others ask for, until stopped",
 		Long: `Does the jobs of this ledger until it is stopped: files, pieces of streams, uploaded
 traces and, with CYCLEMARK_SMTP, mail. On another machine it needs the ledger in
-PostgreSQL, the key, and the master and the output folder at the same paths:
+PostgreSQL, the key, and a bucket or else the storage's folder and the master at the
+same paths. It needs the folder of any --out too.
 
   cyclemark init --key FILE --database URL
   cyclemark worker

@@ -33,6 +33,7 @@ type serveFlags struct {
 	uploadGB float64
 	noWorker bool
 	origins  []string
+	cdn      string
 }
 
 func (p *place) serveCommand() *cobra.Command {
@@ -69,9 +70,13 @@ func (p *place) serveCommand() *cobra.Command {
 		f.origins = append(f.origins, origin)
 		return err
 	})
+	set.Func("cdn", "list the streams' segments at the CDN at `URL`, which fetches /v/ from this server; a leak must then be longer, and a revoked viewer may play on for 12 hours", func(given string) (err error) {
+		f.cdn, err = pages.ParseOrigin(given)
+		return err
+	})
 	set.Float64Var(&f.uploadGB, "max-upload", 50, "refuse an upload of more than `GB` gigabytes")
 	set.BoolVar(&f.noWorker, "no-worker", false, "leave the encoding to cyclemark worker")
-	for _, name := range []string{"listen", "url", "allow-origin", "max-upload"} {
+	for _, name := range []string{"listen", "url", "allow-origin", "cdn", "max-upload"} {
 		cli.Choices(cmd, name)
 	}
 	return cmd
@@ -80,7 +85,7 @@ func (p *place) serveCommand() *cobra.Command {
 func (f *serveFlags) run(cmd *cobra.Command, l *ledger.Ledger, listener net.Listener) error {
 	log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
 	counted := metrics.New(l)
-	site, err := pages.New(l, pages.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log, Origins: f.origins, Observe: counted.Observe})
+	site, err := pages.New(l, pages.Options{URL: f.url, MaxUpload: int64(f.uploadGB * 1e9), Log: log, Origins: f.origins, CDN: f.cdn, Observe: counted.Observe})
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/cookiejar"
+	"os"
 	"os/exec"
 	"strings"
 	"syscall"
@@ -19,19 +20,21 @@ import (
 // served is a cyclemark serve that has printed its login link.
 type served struct {
 	*process
-	site, login string
+	site, address, login string
 }
 
-func (s studio) serve(flags string) served {
+func (s studio) serve(flags string) served { return s.serveFrom("owner", flags) }
+
+func (s studio) serveFrom(ledger, flags string) served {
 	s.Helper()
-	p := &process{Cmd: exec.CommandContext(s.Context(), "cyclemark", strings.Fields("--ledger owner serve --listen 127.0.0.1:0 "+flags)...)}
-	p.Dir, p.Stderr = s.folder, &p.stderr
+	p := &process{Cmd: exec.CommandContext(s.Context(), "cyclemark", strings.Fields("--ledger "+ledger+" serve --listen 127.0.0.1:0 "+flags)...)}
+	p.Dir, p.Stderr, p.Env = s.folder, &p.stderr, append(os.Environ(), s.env...)
 	printed, err := p.StdoutPipe()
 	s.must(err)
 	s.must(p.Start())
 	for lines := bufio.NewScanner(printed); lines.Scan(); {
 		if site, _, found := strings.Cut(lines.Text(), "/login?"); found {
-			return served{p, site, lines.Text()}
+			return served{p, site, strings.TrimPrefix(site, "http://"), lines.Text()}
 		}
 	}
 	s.Fatalf("serve ended with %v:\n%s", p.Wait(), &p.stderr)

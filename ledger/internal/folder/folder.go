@@ -26,6 +26,7 @@ const (
 	sqliteName   = "ledger.db"
 	addressName  = "database.url"
 	initLockName = "init.lock"
+	cacheName    = "cache"
 	// Blobs is the default storage.
 	Blobs = "blobs"
 	// Locks has a file for each worker, which it holds locked while it lives.

@@ -130,6 +130,8 @@ func (f Folder) handOver(ctx context.Context, source, database string, key mark.
 	has, err := from.HasRecords(ctx)
 	if has {
 		err = f.copyRecords(ctx, from, database)
+	} else if err == nil {
+		err = f.copyStorage(ctx, from, database)
 	}
 	if err == nil {
 		err = f.writeAddress(database)
@@ -163,4 +165,24 @@ func (f Folder) copyRecords(ctx context.Context, from *store.Store, target strin
 		return err
 	}
 	return errors.Join(from.CopyTo(ctx, to), to.Close())
+}
+
+// copyStorage gives a new database the storage that was chosen for a ledger without records.
+func (f Folder) copyStorage(ctx context.Context, from *store.Store, target string) error {
+	address, err := from.Storage(ctx)
+	if address == "" {
+		return err
+	}
+	to, err := f.openStore(ctx, target, true)
+	if err != nil {
+		return err
+	}
+	return errors.Join(to.Update(ctx, func(q store.Queries) error {
+		has, err := q.HasRecords(ctx)
+		own, ownErr := q.Storage(ctx)
+		if err := errors.Join(err, ownErr); err != nil || has || own != "" {
+			return err
+		}
+		return q.SetStorage(ctx, address, nil)
+	}), to.Close())
 }

@@ -206,7 +206,7 @@ func TestABrokenLine(t *testing.T) {
 	if err := cutAt(t, box, "220 ", func(net.Conn) { cancel() }).Send(ctx, "1", l); !errors.Is(err, context.Canceled) {
 		t.Errorf("a silent server, and then a stop: %v", err)
 	}
-	for reply, unsure := range map[string]bool{"354 ": false, "queued": true} {
+	for reply, unsure := range map[string]bool{"354 ": false, "queued": true} { //nolint:gocritic // a reply's code ends in a space
 		if e, ok := errors.AsType[*Error](cutAt(t, box, reply, hangUp).Send(t.Context(), "1", l)); !ok || e.Kind != Passing || e.Unsure != unsure {
 			t.Errorf("at %s: %#v", reply, e)
 		}
@@ -219,7 +219,7 @@ func TestABrokenLine(t *testing.T) {
 
 func TestSettings(t *testing.T) {
 	for url, want := range map[string]string{
-		"smtp://ana:s3cret@mail.example.org": "mail.example.org:587", " smtps://mail.example.org/\n": "mail.example.org:465", "smtp://[::1]": "[::1]:25",
+		"smtp://ana:s3cret@mail.example.org": "mail.example.org:587", " smtps://mail.example.org/\n": "mail.example.org:465", "smtp://[::1]": "[::1]:25", //nolint:gocritic // as it may be pasted
 	} {
 		if s := server(t, url); s.String() != want || s.loopback != strings.Contains(url, "::1") {
 			t.Errorf("%s: %s", url, s)

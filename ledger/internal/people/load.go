@@ -77,8 +77,8 @@ func (r *reader) readFile(data []byte, outermost bool) error {
 }
 
 func firstLine(data []byte) string {
-	for line := range table.Lines(bytes.NewReader(data)) { // an error is met again later
-		if text := strings.TrimSpace(line.Text); text != "" {
+	for line, err := range table.Lines(bytes.NewReader(data)) { // an error is met again later
+		if text := strings.TrimSpace(line.Text); err == nil && text != "" {
 			return text
 		}
 	}

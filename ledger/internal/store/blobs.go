@@ -29,6 +29,9 @@ func (q Queries) SetSums(ctx context.Context, b blob.Blob) error {
 
 // AddBlob records a blob, or more places of one.
 func (q Queries) AddBlob(ctx context.Context, b blob.Blob) error {
+	if err := q.CheckStorage(ctx); err != nil {
+		return err
+	}
 	err := q.do(ctx, `INSERT INTO cm_blobs VALUES ($1, $2, $3, $4) ON CONFLICT (sha256) DO UPDATE
 		SET sums = excluded.sums, stored = cm_blobs.stored | excluded.stored`, b.SHA256, b.Size, b.Sums, b.Stored)
 	for i := len(b.Places) - 1; i >= 0 && err == nil; i-- {
@@ -46,6 +49,9 @@ func (q Queries) ForgetPlaces(ctx context.Context, sha256 string) error {
 // ReleaseBlobs forgets those of some blobs that no record needs, and returns them with
 // their places. Deleting the bytes is the caller's job, after the commit.
 func (q Queries) ReleaseBlobs(ctx context.Context, hashes []string) (released []blob.Blob, err error) {
+	if err := q.CheckStorage(ctx); err != nil {
+		return nil, err
+	}
 	for _, sha256 := range hashes {
 		places, err := q.Places(ctx, sha256)
 		if err != nil {
@@ -66,6 +72,9 @@ func (q Queries) ReleaseBlobs(ctx context.Context, hashes []string) (released []
 // NoteDamage sends the pieces and the stored files that hold a blob back to be made
 // again. A file in the owner's folder is never overwritten, so it fails, if it has changed.
 func (q Queries) NoteDamage(ctx context.Context, sha256, cause string, changed bool) error {
+	if err := q.CheckStorage(ctx); err != nil {
+		return err
+	}
 	statements := []string{
 		`UPDATE cm_pieces SET state = 'waiting', progress = 0, error = $2 WHERE state = 'made' AND id IN (SELECT piece FROM cm_piece_files WHERE sha256 = $1)`,
 		`UPDATE cm_files SET state = 'waiting', progress = 0, error = $2 WHERE state = 'made' AND sha256 = $1 AND folder = ''`,

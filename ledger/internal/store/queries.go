@@ -21,6 +21,7 @@ type Queries struct {
 	Postgres bool
 
 	root        string // the ledger's folder
+	storage     string // its address, when this process opened it
 	file        string // SQLite's
 	full        bool   // its disk was full when it was opened
 	queueSchema string // River's, in PostgreSQL

@@ -258,7 +258,7 @@ func (f *fixture) snapshot() {
 	to := f.open("/ledger", f.sources["sqlite"](f.T))
 	err := f.CopyTo(f.Context(), to)
 	close(done)
-	<-stopped
+	<-stopped //nolint:errcheck // it only had to end
 	f.must(err)
 	rows := f.dump(to)
 	f.equal(len(rows["cm_people"]), len(rows["cm_copies"]))

@@ -80,7 +80,7 @@ func (ls *Links) ServeZip(w http.ResponseWriter, r *http.Request, v Visitor, lin
 }
 
 func (ls *Links) addToZip(ctx context.Context, archive *zip.Writer, v Visitor, link *Link, folder string) error {
-	c, err := ls.content(ctx, link, link.Download())
+	c, err := ls.content(ctx, link, link.Download(), "")
 	if err != nil {
 		return err
 	}

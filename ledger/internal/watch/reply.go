@@ -2,6 +2,7 @@ package watch
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"maps"
 	"net/http"
@@ -41,4 +42,18 @@ func (h *heldReply) send() {
 		maps.Copy(h.ResponseWriter.Header(), h.header)
 		h.ResponseWriter.WriteHeader(cmp.Or(h.status, http.StatusOK))
 	}
+}
+
+// recorded keeps the error of a read, which [http.ServeContent] drops.
+type recorded struct {
+	io.ReadSeeker
+	err error
+}
+
+func (r *recorded) Read(p []byte) (int, error) {
+	n, err := r.ReadSeeker.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		r.err = err
+	}
+	return n, err
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cyclemark/cyclemark/ledger/internal/blob"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
+	"github.com/cyclemark/cyclemark/ledger/internal/stream"
 )
 
 // Visitor is whoever sent a request.
@@ -22,6 +23,8 @@ type Visitor struct {
 	Secrets []string
 	// Address and Agent tell devices apart where there is no cookie. Only a keyed hash is kept.
 	Address, Agent string
+	// CDN is the origin from which they are to fetch segments, or "" for beneath the link.
+	CDN string
 }
 
 // content is what a name beneath a link gives.
@@ -46,7 +49,7 @@ func (ls *Links) Serve(w http.ResponseWriter, r *http.Request, v Visitor, token,
 	if name == layerName {
 		return ls.serveLayer(w, r, link)
 	}
-	c, err := ls.content(ctx, link, name)
+	c, err := ls.content(ctx, link, name, v.CDN)
 	if err != nil {
 		return ls.explain(err)
 	}
@@ -54,23 +57,27 @@ func (ls *Links) Serve(w http.ResponseWriter, r *http.Request, v Visitor, token,
 	if (c.whole || name == "index.m3u8") && r.Method != http.MethodHead {
 		ls.Opened(link)
 	}
-	held := &heldReply{ResponseWriter: w, buffers: &ls.buffers, header: http.Header{
-		"Content-Type": {c.mediaType}, "Cache-Control": {"private, no-cache"}, "Etag": {`"` + c.tag + `"`},
-	}}
+	header := http.Header{"Content-Type": {c.mediaType}, "Cache-Control": {"private, no-cache"}, "Etag": {`"` + c.tag + `"`}}
 	if c.whole {
-		held.header.Set("Content-Disposition", mime.FormatMediaType("inline", map[string]string{"filename": strings.TrimSuffix(link.FileName(), link.ending()) + path.Ext(name)}))
+		header.Set("Content-Disposition", mime.FormatMediaType("inline", map[string]string{"filename": strings.TrimSuffix(link.FileName(), link.ending()) + path.Ext(name)}))
 	}
 	body := ls.guard(ctx, link, v, c)
+	defer body.note()
+	return ls.send(w, r, header, body, &body.err)
+}
+
+// send answers with a body, which puts any error of its own into failed.
+func (ls *Links) send(w http.ResponseWriter, r *http.Request, header http.Header, body io.ReadSeeker, failed *error) error {
+	held := &heldReply{ResponseWriter: w, buffers: &ls.buffers, header: header}
 	http.ServeContent(held, r, "", time.Time{}, body)
-	body.note()
-	if err := ls.explain(body.err); err != nil && !held.sent {
+	if err := ls.explain(*failed); err != nil && !held.sent {
 		return err
 	}
 	held.send() // a body that falls short of its length tells the client of a later error
 	return nil
 }
 
-func (ls *Links) content(ctx context.Context, link *Link, name string) (content, error) {
+func (ls *Links) content(ctx context.Context, link *Link, name, cdn string) (content, error) {
 	whole, isFile := link.whole(name)
 	switch {
 	case whole && !link.Rules.Download && name != link.Playback():
@@ -89,13 +96,21 @@ func (ls *Links) content(ctx context.Context, link *Link, name string) (content,
 	if whole {
 		asked = "film.mp4"
 	}
-	got, err := title.Get(ctx, store.Viewer(link.Copy.ID), asked)
+	var got stream.Content
+	tag := link.stream.tag
+	if cdn != "" && path.Ext(asked) == ".m3u8" && link.stream.record.Version > 1 {
+		var address func(string) string
+		address, tag = ls.addresser(link, cdn)
+		got, err = title.GetForCDN(ctx, store.Viewer(link.Copy.ID), asked, address)
+	} else {
+		got, err = title.Get(ctx, store.Viewer(link.Copy.ID), asked)
+	}
 	if err == fs.ErrNotExist { //nolint:errorlint // a wrapped one is a missing file
 		return content{}, ErrUnknown
 	} else if err != nil {
 		return content{}, err
 	}
-	c := content{got, func() { _ = got.Close() }, got.MediaType, link.stream.tag, whole, got.Start, got.End}
+	c := content{got, func() { _ = got.Close() }, got.MediaType, tag, whole, got.Start, got.End}
 	if whole {
 		c.mediaType, c.start, c.end = mediaType(path.Ext(name)), 0, link.Cut.Duration
 	}

@@ -46,6 +46,7 @@ type Links struct {
 	store       *store.Store
 	blobs       *blob.Store
 	key         mark.Key
+	addresses   addresses
 
 	checked atomic.Pointer[check]
 	asking  singleflight.Group
@@ -67,7 +68,7 @@ type check struct {
 // New returns the links of a ledger. They must be closed.
 func New(records *store.Store, blobs *blob.Store, key mark.Key) *Links {
 	ls := &Links{Tokens: NewTokens(key), Collections: NewCollectionTokens(key), store: records, blobs: blobs, key: key, notes: newNotebook(records)}
-	ls.crowd = newCrowd()
+	ls.crowd, ls.addresses = newCrowd(), newAddresses(key)
 	ls.buffers.New = func() any { return new(copyBuffer) }
 	ls.links, _ = lru.New[string, *Link](maxLinks) // it fails only for no room at all
 	ls.titles, _ = lru.New[int64, *title](maxLinks)

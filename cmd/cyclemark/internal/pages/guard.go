@@ -32,7 +32,7 @@ func (s *Site) guard(next http.Handler) http.Handler {
 		// A token is no cookie, so neither another site's page nor another name for this host can use it.
 		case s.API != nil && (strings.HasPrefix(r.URL.Path, "/api/") || r.URL.Path == "/metrics"):
 			s.API.ServeHTTP(reply, r)
-		case !s.ownHost(r.Host) && r.URL.Path != healthPath:
+		case !s.ownHost(r.Host) && r.URL.Path != healthPath && !strings.HasPrefix(r.URL.Path, segmentPrefix):
 			if s.admit(reply, r) {
 				http.Error(reply, "This server does not answer to that name. Its owner can give it with --url.", http.StatusMisdirectedRequest)
 			}

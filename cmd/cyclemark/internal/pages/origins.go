@@ -18,7 +18,9 @@ func ParseOrigin(text string) (string, error) {
 	return strings.TrimSuffix(origin.String(), map[string]string{"http": ":80", "https": ":443"}[origin.Scheme]), err
 }
 
-func (s *Site) playerOrigins() player.Origins { return player.Origins{Framing: s.Origins} }
+func (s *Site) playerOrigins() player.Origins {
+	return player.Origins{Framing: s.Origins, Media: strings.Fields(s.CDN)}
+}
 
 // share lets the allowed origins read what is beneath a link, and nothing else, by CORS. No
 // cookie counts, so a link that needs verifying stays shut. It reports whether the request

@@ -30,6 +30,8 @@ type Options struct {
 	Log       *slog.Logger
 	// Origins are the other sites that may play links, or frame their pages. Each comes from [ParseOrigin].
 	Origins []string
+	// CDN is the origin that viewers fetch segments from, if any. It comes from [ParseOrigin].
+	CDN string
 	// API answers /api/ and /metrics, and Observe is told of each request. Either may be nil.
 	API     http.Handler
 	Observe func(route string, status int, bytes int64, took time.Duration)

@@ -17,6 +17,8 @@ import (
 const (
 	playerRoute = "GET /player/{name}"
 	logoPath    = "/logo"
+	// segmentPrefix begins the paths that a CDN asks for, under any host name.
+	segmentPrefix = "/v/"
 	// zipName is beneath a collection's link.
 	zipName = "all.zip"
 )
@@ -26,6 +28,7 @@ func (s *Site) viewerRoutes(mux *http.ServeMux) {
 	mux.HandleFunc(watchRoute, s.watch)
 	mux.HandleFunc("GET /w/{token}/{$}", s.watch)
 	mux.HandleFunc("GET /w/{token}/{name}", s.media)
+	mux.HandleFunc("GET "+segmentPrefix+"{name}", s.segment)
 	mux.HandleFunc("POST /w/{token}/code", s.mailCode)
 	mux.HandleFunc("POST /w/{token}/verify", s.verify)
 	mux.HandleFunc("GET /c/{token}", s.collection)
@@ -110,7 +113,14 @@ func (s *Site) placeInCollection(r *http.Request, p *player.Page) {
 }
 
 func (s *Site) media(w http.ResponseWriter, r *http.Request) {
-	if err := s.ledger.ServeLink(w, s.fromClient(r), r.PathValue("token"), r.PathValue("name")); err != nil {
+	if err := s.ledger.ServeLinkForCDN(w, s.fromClient(r), r.PathValue("token"), r.PathValue("name"), s.CDN); err != nil {
+		s.fail(w, r, err)
+	}
+}
+
+func (s *Site) segment(w http.ResponseWriter, r *http.Request) {
+	if err := s.ledger.ServeSegment(w, r, r.PathValue("name")); err != nil {
+		w.Header().Set("Access-Control-Allow-Origin", "*") // so that a player learns the status
 		s.fail(w, r, err)
 	}
 }

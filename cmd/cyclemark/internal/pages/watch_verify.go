@@ -31,16 +31,17 @@ func (s *Site) verifying(w http.ResponseWriter, r *http.Request, step func(token
 		query, err = step(path.Base(v.Link))
 	}
 	again := player.Verify{Link: page, Address: v.Email, Sender: senderOf(v), Origins: s.playerOrigins(), Sent: path.Base(r.URL.Path) == "verify", Status: http.StatusForbidden}
-	if _, refused := errors.AsType[ledger.Refusal](err); refused {
+	switch _, refused := errors.AsType[ledger.Refusal](err); {
+	case refused:
 		again.Problem = sentence(err)
 		player.WriteVerify(w, again)
-	} else if errors.Is(err, ledger.ErrNoMailServer) {
+	case errors.Is(err, ledger.ErrNoMailServer):
 		s.Log.Error("a code cannot be mailed", "error", err)
 		again.Problem, again.Status = "This server is not set up to send mail. Please tell the sender.", http.StatusServiceUnavailable
 		player.WriteVerify(w, again)
-	} else if err != nil {
+	case err != nil:
 		s.refuse(w, r, v, "", err)
-	} else {
+	default:
 		http.Redirect(w, r, page+query, http.StatusSeeOther)
 	}
 }
