@@ -42,7 +42,10 @@ func check(t testing.TB, err error) {
 	}
 }
 
-func newScreening(t testing.TB) screening {
+func newScreening(t testing.TB) screening { return newScreeningWith(t, false) }
+
+// newScreeningWith may have the server stand in for its own CDN, at another origin.
+func newScreeningWith(t testing.TB, cdn bool) screening {
 	l, err := ledger.Init(t.Context(), t.TempDir(), ledger.InitOptions{})
 	check(t, err)
 	site, err := pages.New(l, pages.Options{Log: slog.New(slog.DiscardHandler)})
@@ -51,6 +54,12 @@ func newScreening(t testing.TB) screening {
 	check(t, err)
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
+	if cdn {
+		front, err := net.Listen("tcp", "127.0.0.1:0")
+		check(t, err)
+		site.CDN = "http://" + front.Addr().String()
+		running.Go(func() { _ = site.Serve(ctx, front) })
+	}
 	running.Go(func() { _ = site.Serve(ctx, listener) }) // a failure shows in the browser
 	running.Go(func() { _ = l.Work(ctx, ledger.WorkOptions{NoEncoding: true}) })
 	t.Cleanup(func() {
@@ -240,4 +249,16 @@ func BenchmarkChromiumScreenshot(b *testing.B) {
 			}
 		})
 	}
+}
+
+func TestChromiumViewersPlayThroughACDNUntilRevoked(t *testing.T) {
+	s, w := newScreeningWith(t, true), browsertest.Open(t)
+	c := s.issue(1, ledger.IssueOptions{Stream: true}, excerpt(t, "landscape.mp4", "-t 2 -an -s 320x180", "Pilot.mp4"))[0]
+	w.Go(s.url + c.Link)
+	w.Run(element + `.loop = true`)
+	play(w)
+	w.Until(`performance.getEntriesByType("resource").some(r => !r.name.startsWith(location.origin + "/") && r.name.endsWith(".m4s"))`)
+	_, err := s.Revoke(t.Context(), ledger.Selection{Who: []string{c.ID}}, true)
+	check(t, err)
+	w.Until(`(media => !media || media.paused)(` + element + `)`)
 }
