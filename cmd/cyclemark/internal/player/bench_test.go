@@ -33,7 +33,7 @@ func BenchmarkChromiumOnASlowLine(b *testing.B) {
 	})
 	call(b, w, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: `
 		var began = 0, stalls = 0;
-		addEventListener("loadstart", event => event.target.play(), {capture: true, once: true});
+		addEventListener("loadstart", event => event.target.play().catch(() => {}), {capture: true, once: true});
 		addEventListener("playing", () => began ||= performance.now(), true);
 		addEventListener("waiting", () => stalls += began > 0, true);`})
 	w.Go(address)
