@@ -89,17 +89,19 @@ func TestAnAlbumAndItsLeakInChromium(t *testing.T) {
 func TestAnUploadResumesInChromium(t *testing.T) {
 	s, speech := start(t, setup{noWorker: true}), sample(t, "speech.wav")
 	// The line breaks after 100,000 bytes of each request, and at first stays down.
-	var carried, requests, allowed atomic.Int64
+	var begun, requests, allowed atomic.Int64
 	allowed.Store(1)
 	proxy := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: s.host})
 	proxy.ErrorLog, proxy.ErrorHandler = log.New(io.Discard, "", 0), func(http.ResponseWriter, *http.Request, error) { panic(http.ErrAbortHandler) }
 	line := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.Method == http.MethodPatch {
+		if r.URL.Path == "/uploads" {
+			begun.Add(1)
+		} else if r.Method == http.MethodPatch {
 			if requests.Add(1) > allowed.Load() {
 				panic(http.ErrAbortHandler)
 			}
 			const most = 100_000
-			if carried.Add(min(r.ContentLength, most)); r.ContentLength > most {
+			if r.ContentLength > most {
 				r.Body = io.NopCloser(io.MultiReader(io.LimitReader(r.Body, most), iotest.ErrReader(errors.New("the line broke"))))
 			}
 		}
@@ -125,7 +127,7 @@ func TestAnUploadResumesInChromium(t *testing.T) {
 	o.choose("master", master)
 	o.click("Upload", "Nobody has this title yet")
 	o.Until(`localStorage.length === 0 && location.pathname === "` + s.addSpeech("") + `"`) // the same bytes are the same title
-	if again := carried.Load() - int64(len(speech)); again > 50_000 {
-		t.Errorf("%d bytes were sent twice", again)
+	if begun.Load() != 1 { // within one upload, the server takes no byte twice
+		t.Errorf("the upload was begun %d times", begun.Load())
 	}
 }
