@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"math"
+	"slices"
 )
 
 // kindPrior is the prior with which each of several kinds is taken in. One that is
@@ -25,14 +26,22 @@ func combinedEvidence(trials []trial) float64 {
 	}
 	var evidence, stills, penalties float64
 	word, together, taken := trials[0].word(), &evidenceTable{code: trials[0].list.code}, 0
-	for _, same := range byKind {
+	// Both kinds of picture test the same signs of the still layer, so only one may count.
+	stillKind := int(BlindPicture)
+	if slices.ContainsFunc(byKind[SubtractedPicture], func(t trial) bool { return len(t.stillFor(t.place)) > 0 }) {
+		stillKind = int(SubtractedPicture)
+	}
+	for kind, same := range byKind {
 		if len(same) == 0 {
 			continue
 		}
 		table, penalty := maximalRatio(same)
 		nats := table.evidence(word, 0)
 		model, modelPenalty := nats.best()
-		still := jointStill(same) // only one kind has any
+		var still float64
+		if kind == stillKind {
+			still = jointStill(same)
+		}
 		if present > 1 {
 			penalty -= math.Log(kindPrior)
 			if leftOut := -math.Log(1 - kindPrior); float64(nats[model])+still-modelPenalty-penalty < -leftOut {

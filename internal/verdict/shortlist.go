@@ -31,7 +31,7 @@ func (r *round) shortlist() []int {
 func (r *round) estimate() []float32 {
 	_, subset, each := r.penalties()
 	estimates := make([]float32, len(r.words))
-	var sums [kindCount + 1]weightedSum // the last is the still layer's
+	var sums, stillSums [kindCount]weightedSum
 	for _, e := range r.entries {
 		best, scores, stillScores := r.survey(e, each)
 		for c, nats := range best {
@@ -40,17 +40,18 @@ func (r *round) estimate() []float32 {
 				r.evidence[c] = max(r.evidence[c], alone)
 			}
 		}
-		if first := e.detectors[0]; e.summed {
+		if e.summed {
+			first := e.detectors[slices.IndexFunc(e.detectors, func(d *detector) bool { return len(d.known) > 0 })]
 			sums[e.kind].add(scores, norm(first.soft))
-			if still := newStillFilter(first.still); still != nil {
-				sums[kindCount].add(stillScores, float32(still.norm))
+			if still := newStillFilter(first.stillFor(first.known[0])); still != nil {
+				stillSums[e.kind].add(stillScores, float32(still.norm))
 			}
 		}
 	}
 	for c := range estimates {
 		var nats float64
-		for _, sum := range sums {
-			nats += sum.evidence(c)
+		for kind := range kindCount {
+			nats += sums[kind].evidence(c) + stillSums[kind].evidence(c)
 		}
 		estimates[c] = max(estimates[c], float32(nats))
 	}

@@ -85,7 +85,7 @@ func (f *stillFilter) evidence(z float64) float64 {
 func jointStill(trials []trial) float64 {
 	merged := StillSpectra{}
 	for _, t := range trials {
-		for halfSecond, spectrum := range t.still {
+		for halfSecond, spectrum := range t.stillFor(t.place) {
 			merged.Add(halfSecond, spectrum)
 		}
 	}

@@ -83,3 +83,63 @@ func TestAMarkWithNoStillLayerLosesLittle(t *testing.T) {
 		t.Errorf("the evidence fell from %.2f to %.2f", without.Evidence[0], with.Evidence[0])
 	}
 }
+
+// held is a stretch of a still scene that is read blind. Its rows score z each, and its
+// still layer stillZ in all, but only when it is asked for at the right place.
+func (b bench) held(p mark.Payload, place, rows int, z, stillZ float64) Observation {
+	const framesPerStill = 12
+	spectra := StillSpectra{}
+	for frame := place; frame < place+rows; frame += framesPerStill {
+		spectra.Add(frame/framesPerStill, b.shot(p, frame, stillZ/math.Sqrt(float64(rows/framesPerStill))).Still[frame/framesPerStill])
+	}
+	o := anywhere(b.marked(p, place, rows, z))
+	o.StillAt = func(at int) StillSpectra {
+		moved := StillSpectra{}
+		for halfSecond, spectrum := range spectra {
+			moved[halfSecond+at/framesPerStill-place/framesPerStill] = spectrum
+		}
+		return moved
+	}
+	return o
+}
+
+func TestTheStillLayerAddsToASearch(t *testing.T) {
+	b := newBench(t, "")
+	list := b.payloads(3000)
+	for name, c := range map[string]struct {
+		z      float64
+		likely []int
+	}{"where the main layer places it": {6.8, nil}, "at a likely place": {2, []int{4800}}} {
+		o := b.held(list[0], 4800, 240, c.z/math.Sqrt(240), 9)
+		o.Likely = c.likely
+		verdict, named := b.listed(list, true, o)
+		if got := named[list[0]]; len(named) != 1 || len(got) != 1 || got[0].Symbol-got[0].First != 4800 {
+			t.Errorf("%s: named %v", name, named)
+		}
+		expectTail(t, verdict.Evidence[1:])
+		o.StillAt = nil
+		if _, named := b.listed(list, true, o); len(named) > 0 {
+			t.Errorf("%s: it needs no still layer, so it shows nothing", name)
+		}
+	}
+}
+
+// A leak is read blind and against the original, and both test the same signs.
+func TestTheStillLayerCountsInOneKindOfPicture(t *testing.T) {
+	b := newBench(t, "")
+	payloads := b.payloads(20000)
+	o := b.shot(payloads[0], 0, 5)
+	o.Rows, o.Record = b.noise(1), func(m Match) { t.Errorf("%v was named", m.Payload) }
+	list, err := b.scheme.NewList(payloads, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, kind := range []Kind{BlindPicture, SubtractedPicture} {
+		list.NewTally().Add(Piece{Kind: kind, End: 1, Observations: []Observation{o}})
+	}
+	trials, _ := (&round{List: list, entries: slices.Concat(list.tallies[0].entries, list.tallies[1].entries)}).trials([]int{0})
+	if both, one := combinedEvidence(trials[0]), combinedEvidence(trials[0][1:]); one < 5 || both > one+1 {
+		t.Errorf("one kind gives %.1f nats, and both %.1f", one, both)
+	}
+	expectTail(t, list.Verdict(true).Evidence[1:])
+}

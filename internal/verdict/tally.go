@@ -39,8 +39,13 @@ type Observation struct {
 	Known []int
 	// Search is the places at which each candidate is sought besides.
 	Search Residues
+	// Likely holds places that get a share of the search's prior to themselves.
+	Likely []int
 	// Still, if the original gave the frames' numbers, is the still layer's band.
 	Still StillSpectra
+	// StillAt, if set instead, returns that band were row 0 at a place. It is asked
+	// for a few places, and only until [Tally.Add] returns.
+	StillAt func(place int) StillSpectra
 	// Accept, if set, may refuse a candidate's match.
 	Accept func(Match) bool
 	// Record is called by the verdict, with each match of a named candidate.

@@ -2,7 +2,6 @@ package verdict
 
 import (
 	"math"
-	"slices"
 
 	"github.com/cyclemark/cyclemark/internal/format"
 )
@@ -28,31 +27,6 @@ func better(a, b trial) trial {
 		return b
 	}
 	return a
-}
-
-// try holds a candidate against all rows. known says how the place was come by.
-func (b filterBank) try(p placement, known bool) trial {
-	nats, penalty := b.mainLayer.evidence(b.list.words[p.candidate], p.place), b.penalty(known)
-	z := b.stillLayer.score(b.list, p.candidate)
-	still := b.stillLayer.evidence(z)
-	return trial{b.detector, p, b.allRows(), penalty, nats.mixed() + still - penalty, nats.score(), z, still}
-}
-
-// bestTrials returns a candidate's best trial at the known places, and its best at
-// those or at the one that the search found.
-func (b filterBank) bestTrials(candidate int) (known, anywhere trial) {
-	known = noTrial()
-	for _, place := range b.known {
-		known = better(known, b.try(placement{candidate, place}, true))
-	}
-	if at := slices.IndexFunc(b.found, func(p placement) bool { return p.candidate == candidate }); at >= 0 {
-		return known, better(known, b.try(b.found[at], false))
-	}
-	if known.detector == nil && len(b.found) > 0 {
-		// Its own best place was not worth keeping. The leader's is a searched one too.
-		return known, b.try(placement{candidate, b.found[0].place}, false)
-	}
-	return known, known
 }
 
 func (t trial) word() *format.Word { return t.list.words[t.candidate] }

@@ -22,7 +22,10 @@ func (v *videoReader) tallyRun(r run, fresh int) {
 	part := run{frames: r.frames[len(r.frames)-fresh:], h: r.h}
 	v.tally(part, placedTimings(part.frames, v.rate), true)
 	if !v.answered() {
-		var timings []timing
+		// The usual timing is always tried: a faint mark does not show its own.
+		usual := allHolds(v.rate)[0]
+		usual.positions = rounded(trajectories(r.frames, v.rate)[usualTrajectory])
+		timings := []timing{usual}
 		for _, a := range attempts(r.frames, v.rate)[:2] {
 			if !slices.ContainsFunc(timings, a.same) {
 				timings = append(timings, a.timing)
@@ -43,44 +46,65 @@ func (t timing) same(other timing) bool {
 // placedTimings returns the likely timings of frames whose original is the very file
 // that was marked.
 func placedTimings(frames []scoredFrame, rate float64) (timings []timing) {
+	add := func(t timing) {
+		if !slices.ContainsFunc(timings, t.same) {
+			timings = append(timings, t)
+		}
+	}
 	all := trajectories(frames, rate)
 	for rank, hold := range likelyHolds(frames, all, rate) {
 		for i, trajectory := range slices.Concat([][]float64{hold.positions}, all) {
 			t := timing{positions: trajectory, hold: hold.hold, prior: cmp.Or(hold.prior, 1) / float64(1+rank) / float64(1+3*i)}
-			if !slices.ContainsFunc(timings, t.same) {
-				timings = append(timings, t)
+			add(t)
+			if t.positions = rounded(trajectory); t.hold == video.FramesPerSymbol(rate, 1) {
+				add(t)
 			}
 		}
 	}
 	return timings
 }
 
-// stillSpectra adds up the frames of each half-second.
-func stillSpectra(frames []scoredFrame, positions []float64, framesPerStill int) verdict.StillSpectra {
+// rounded returns the nearest whole frames. A compressed picture lags, by up to half a
+// frame where the footage is slow, and then passes for a blend of two.
+func rounded(positions []float64) []float64 {
+	whole := make([]float64, len(positions))
+	for i, position := range positions {
+		whole[i] = math.Round(position)
+	}
+	return whole
+}
+
+// stillSpectra adds up the frames of each half-second, once their positions are shifted.
+func (v *videoReader) stillSpectra(frames []scoredFrame, positions []float64, shift float64) verdict.StillSpectra {
 	spectra := verdict.StillSpectra{}
 	for i, position := range positions {
-		spectra.Add(max(0, int(math.Round(position)))/framesPerStill, &frames[i].Still)
+		spectra.Add(max(0, int(math.Round(position+shift)))/video.FramesPerStill(v.rate), &frames[i].Still)
 	}
 	return spectra
 }
 
 func (v *videoReader) tally(r run, timings []timing, placed bool) {
 	piece := verdict.Piece{Kind: verdict.SubtractedPicture, Start: r.frames[0].time, End: r.frames[len(r.frames)-1].time}
-	var still verdict.StillSpectra
-	if placed {
-		still = stillSpectra(r.frames, timings[0].positions, video.FramesPerStill(v.rate))
-	}
-	for _, t := range timings {
+	for i, t := range timings {
 		direct, rows := t.gather(r.frames, directOf), t.sum(r.frames, codedOf)
 		o := verdict.Observation{
-			Rows: rows, Prior: t.prior, Still: still,
+			Rows: rows, Prior: t.prior,
 			Record: func(m verdict.Match) { v.record(v.Listed.Timeline, r, t, m) },
 			Accept: v.accepter(func(c claim) bool { return picturesOwn(c, rows, direct, t.gather(r.frames, originalOf)) }),
 		}
 		if placed {
 			o.Known = []int{format.Modulo(int(math.Round(t.origin()))/t.hold, format.Period)}
+			// The holds of one trajectory share its spectra.
+			if same := slices.IndexFunc(timings, func(other timing) bool { return slices.Equal(other.positions, t.positions) }); same < i {
+				o.Still = piece.Observations[same].Still
+			} else {
+				o.Still = v.stillSpectra(r.frames, t.positions, 0)
+			}
 		} else {
 			o.Search = verdict.AnyPlace
+			o.StillAt = func(place int) verdict.StillSpectra {
+				return v.stillSpectra(r.frames, t.positions, float64(place*t.hold)-t.origin())
+			}
 		}
 		piece.Observations = append(piece.Observations, o)
 	}

@@ -86,8 +86,17 @@ func (t timing) pilot(frames []scoredFrame) float64 {
 	return real(sum*cmplx.Conj(sum)) / (power*float64(len(frames)) + math.SmallestNonzeroFloat64)
 }
 
-// trajectoryCount is the most trajectories that a run has.
-const trajectoryCount = 3
+// slowest is the least speed that is believed. Footage that stands still may seem to
+// stop, or to creep back.
+const slowest = 0.2
+
+// A run has at most trajectoryCount trajectories, in this order.
+const (
+	usualTrajectory = iota
+	measuredTrajectory
+	_ // a steady one at the pace that was measured
+	trajectoryCount
+)
 
 // trajectories returns accounts of the frames' positions, the likeliest first. The
 // footage gives each frame's place, even where some were lost; but where it
@@ -100,7 +109,7 @@ func trajectories(frames []scoredFrame, rate float64) [][]float64 {
 	usual := direction(frames, rate) * rate
 	all := [][]float64{steadyTrajectory(frames, usual), measured}
 	const fastest = 4
-	if pace := min(max(paceOf(frames), -fastest*rate), fastest*rate); math.Abs(pace-usual)*(frames[len(frames)-1].time-frames[0].time) > 0.3 {
+	if pace := min(max(paceOf(frames), -fastest*rate), fastest*rate); math.Abs(pace) > slowest*rate && math.Abs(pace-usual)*(frames[len(frames)-1].time-frames[0].time) > 0.3 {
 		all = append(all, steadyTrajectory(frames, pace))
 	}
 	return all
@@ -159,7 +168,7 @@ func steadyTrajectory(frames []scoredFrame, pace float64) []float64 {
 		positions[i] = frames[i].position - pace*(frames[i].time-frames[0].time)
 	}
 	// A compressed picture lags a little, so what is nearly a whole frame is one.
-	start := dsp.Median(positions)
+	start := mode(positions)
 	if math.Abs(start-math.Round(start)) < 0.2 {
 		start = math.Round(start)
 	}
@@ -169,9 +178,29 @@ func steadyTrajectory(frames []scoredFrame, pace float64) []float64 {
 	return positions
 }
 
+// mode returns the median of the most values that lie within a frame of each other. Where
+// an encoder has left a still scene as it was, all its frames seem to show the first.
+func mode(positions []float64) float64 {
+	const width = 1
+	sorted := slices.Sorted(slices.Values(positions))
+	var densest []float64
+	for first, end := 0, 0; first < len(sorted); first++ {
+		for end < len(sorted) && sorted[end] <= sorted[first]+width {
+			end++
+		}
+		if end-first > len(densest) {
+			densest = sorted[first:end]
+		}
+	}
+	// Frames that are spread evenly have no mode.
+	if len(densest) < len(sorted)/8 {
+		densest = sorted
+	}
+	return dsp.Median(densest)
+}
+
 // direction is −1 for frames that play the original backwards, and else 1.
 func direction(frames []scoredFrame, rate float64) float64 {
-	const slowest = 0.2 // a speed; footage that stands still may seem to creep back
 	if paceOf(frames) < -slowest*rate {
 		return -1
 	}

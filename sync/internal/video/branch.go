@@ -18,7 +18,8 @@ type branch struct {
 	pilotRate    float64 // the symbols a frame that the search for it saw, or 0
 	correlator   *carrier.Correlator
 	correlations []carrier.Correlation
-	first        int // the frame of correlations[0]
+	first        int    // the frame of correlations[0]
+	steps        []step // in order, since the branch was made
 	// sourceRate is the last label read, in symbols a second, or 0.
 	sourceRate float64
 	origin     origin // of the latest match, if its hold was whole

@@ -65,6 +65,10 @@ func (v *receiver) tallyUnmatched(readings []reading) {
 		r.clock = c
 		o := v.observe(r)
 		o.Prior, o.Search = 1/float64(1+3*rank), verdict.Around(r.pilot.Place(c))
+		// Many leaks begin where the title does.
+		if second, _ := slices.BinarySearch(c.Symbols, 1); c.Hold > 0 && !r.reversed && (r.frames.first+second)%c.Hold == 0 {
+			o.Likely = []int{r.frames.first / c.Hold}
+		}
 		observations, rank = append(observations, o), rank+1
 	}
 	locked := r.clocks[:r.locked]
@@ -119,7 +123,7 @@ func (v *receiver) observe(r reading) verdict.Observation {
 	if r.clock.Hold == 0 {
 		kept.correlations = slices.Clone(r.correlations)
 	}
-	return verdict.Observation{Rows: rows, Record: func(m verdict.Match) {
+	return verdict.Observation{Rows: rows, StillAt: v.stillAt(r), Record: func(m verdict.Match) {
 		if kept.framesOf(m).length() >= 2 {
 			r, m := s.retrace(kept, m)
 			s.listed.Timeline.Add(m, s.timing(r, m, view, sourceRate))

@@ -23,6 +23,7 @@ type receiver struct {
 	places    float64      // the rectangles that this one was picked from
 	shrinker  *carrier.Shrinker
 	canceller *carrier.Canceller
+	steps     *carrier.StepDetector // nil without a list
 	geometry  *geometry.Searcher
 	working   dsp.Matrix
 
@@ -45,12 +46,16 @@ func (s *stream) newReceiver(g carrier.Grid, native, fromWhole carrier.View, fir
 		geometry: geometry.NewSearcher(s.signals, g), working: g.NewMatrix(), history: newHistory(g, first), nextLong: 2 * lookBack,
 	}
 	v.branches = []*branch{v.newBranch(geometry.Found{View: native, Tried: 1})}
+	if s.listed.Tally != nil {
+		v.steps = carrier.NewStepDetector(g, s.picture.FrameRate)
+	}
 	return v
 }
 
 func (v *receiver) add(p media.Plane, time float64) {
 	v.shrinker.Shrink(v.working, p)
 	v.history.addFrame(time)
+	v.detectStep()
 	if residual, ok := v.canceller.Push(v.working); ok {
 		v.addResidual(residual)
 	}
