@@ -34,6 +34,12 @@ const (
 	// The still layer has stillFlat + stillDetail·√activity in a middle grey. Twice as
 	// much names a copy from a coarser screenshot, and adds about 4% to the file.
 	stillFlat, stillDetail = 0.2, 0.03
+
+	// In a still scene an encoder drops the main layer first, and keeps the still layer for
+	// few bits. So where there is detail, the main layer gives up a share, and the still layer
+	// gets stillSceneDetail. On fixed cameras and a cartoon that more than doubles the still
+	// layer's score, at the same size. A larger share lowers the blind score.
+	mainGivenUp, stillSceneDetail = 0.2, 0.3
 )
 
 // masker decides how strong the mark's two layers are at each point of a frame.
@@ -47,12 +53,14 @@ type masker struct {
 	headroom, limit  dsp.Matrix
 	main, still      dsp.Matrix
 	ones, scratch    dsp.Matrix
+	stillness        stillness
 }
 
 func newMasker(g Grid, p media.Picture, o Options) *masker {
 	m := &masker{
 		strength: float32(cmp.Or(o.Strength, 1)), step: lightStep(p.Transfer),
 		shrinker: NewShrinker(g), masking: NewMasking(g, p.FrameRate),
+		stillness: stillness{frames: FramesPerStill(p.FrameRate)},
 		// A longer hold is asked for to survive harsher treatment.
 		wanted: wantedScore * float32(max(o.Hold, 1)),
 	}
@@ -91,6 +99,7 @@ func (m *masker) update(p media.Plane) (carries bool) {
 	const faintest, most = 0.25, 4
 	dsp.Clamp(m.activity.Data, m.activity.Data, 1, -faintest, 0, most)
 	dsp.Sqrt(m.activity.Data, m.activity.Data)
+	m.stillness.add(moving, m.mean(m.activity, m.ones))
 	m.shapeMain(m.masking.Push(m.picture), m.wanted/scorePerSNR(moving, m.mean(m.activity, m.activity), min(p.Width, p.Height)))
 	m.shapeStill()
 	const leastHeadroom = 0.01
@@ -113,7 +122,9 @@ func (m *masker) shapeMain(elevation dsp.Matrix, wantedSNR float32) {
 		dsp.Affine(a, a, m.gain(elevation, wantedSNR), 0)
 		dsp.Min(a, a, limit)
 	}
-	dsp.Affine(a, a, m.strength, 0)
+	given := m.stillness.between(0, mainGivenUp)
+	dsp.Clamp(limit, m.activity.Data, -given*m.strength, m.strength, (1-given)*m.strength, m.strength)
+	dsp.Mul(a, a, limit)
 }
 
 // gain returns the factor that brings main to the nearest of a frame's three limits.
@@ -133,7 +144,7 @@ func (m *masker) shapeStill() {
 	const darkest, brightest, middle, glare = 0.55, 1.15, 120, 40
 	a := m.still.Data
 	dsp.Clamp(m.scratch.Data, m.picture.Data, 1.0/(middle+glare), float32(glare)/(middle+glare), darkest, brightest)
-	dsp.Affine(a, m.activity.Data, stillDetail*m.strength/m.step, stillFlat*m.strength/m.step)
+	dsp.Affine(a, m.activity.Data, m.stillness.between(stillDetail, stillSceneDetail)*m.strength/m.step, stillFlat*m.strength/m.step)
 	dsp.Mul(a, a, m.scratch.Data)
 	dsp.Mul(a, a, m.headroom.Data)
 }

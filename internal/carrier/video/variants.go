@@ -17,7 +17,7 @@ type Signal struct {
 }
 
 // Variants marks one stream in several ways, under the one mask that an [Embedder]
-// would give it. It is not safe for concurrent use.
+// would give a moving scene. It is not safe for concurrent use.
 type Variants struct {
 	e      *Embedder
 	layers []*format.Still
@@ -32,6 +32,7 @@ func NewVariants(key mark.Key, layers []*format.Still, p media.Picture, o Option
 	if err != nil {
 		return nil, err
 	}
+	e.masker.stillness = stillness{} // a frame's own variant rides on the main layer alone
 	v := &Variants{e: e, layers: layers, half: -1, pilot: e.pattern.Like()}
 	for range layers {
 		v.stills = append(v.stills, e.pattern.Like())
