@@ -44,9 +44,10 @@ type leak struct {
 type part struct {
 	*leak
 	Result
-	name    string
-	file    *media.File // nil for a still picture
-	streams []media.Stream
+	name          string
+	file          *media.File // nil for a still picture
+	streams       []media.Stream
+	sourceSeconds float64 // the original's length, if it was opened and tells it
 	// tallies and the blind searches are by the streams' names.
 	tallies  map[string]*sync.Tally
 	searches map[string]*search
@@ -151,6 +152,7 @@ func (l *leak) result(weigh, several bool) (r Result) {
 		}
 		r.Duration += p.Duration
 	}
+	r.Marks = withoutGuesses(r.Marks)
 	return r
 }
 

@@ -38,6 +38,9 @@ type Mark struct {
 	Listed bool
 	// File is the one that holds the mark, if [Together] was given several.
 	File string
+	// PlaceUnknown says that the payload is sure, and its place in the source is not.
+	// SourceStart is then 0, and Edit holds only what is sure, which may be nothing.
+	PlaceUnknown bool
 }
 
 // leastFalseAlarm is well inside what any reader of JSON can hold.
@@ -67,7 +70,7 @@ func marksOf(finds []sync.Find, stream string, offset float64) []Mark {
 		marks = append(marks, Mark{
 			Payload: f.Payload, Stream: stream,
 			Start: f.Start + offset, End: f.End + offset,
-			SourceStart: f.SourceStart, SourcePeriod: f.SourcePeriod, SourceSymbol: f.Symbol,
+			SourceStart: f.SourceStart, SourcePeriod: f.SourcePeriod, SourceSymbol: f.Symbol, PlaceUnknown: f.PlaceUnknown,
 			LogFalseAlarm: f.LogFalseAlarm, Symbols: f.Symbols, Errors: f.Errors, Edit: f.Edit,
 		})
 	}

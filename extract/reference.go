@@ -21,6 +21,7 @@ func (p *part) searchAgainst(ctx context.Context) error {
 	}
 
 	reference := p.reference(original)
+	p.sourceSeconds = original.Duration
 	var withoutOpenCV bool
 	for _, stream := range p.streams {
 		reference.Options = p.searchOptions(stream, 1-blindShare)

@@ -17,11 +17,12 @@ type Find struct {
 	LogFalseAlarm             float64
 	Symbols, Errors           int
 	Edit                      Edit
+	PlaceUnknown              bool
 }
 
 func publish(finds []timeline.Find) (public []Find) {
 	for _, f := range finds {
-		public = append(public, Find{f.Payload, f.Start, f.End, f.Symbol, f.SourceStart, f.SourcePeriod, f.LogFalseAlarm, f.Symbols, f.Errors, Edit(f.Edit)})
+		public = append(public, Find{f.Payload, f.Start, f.End, f.Symbol, f.SourceStart, f.SourcePeriod, f.LogFalseAlarm, f.Symbols, f.Errors, Edit(f.Edit), f.PlaceUnknown})
 	}
 	return public
 }

@@ -80,7 +80,7 @@ func (t *Tally) Finds() (blind, referenced []Find) {
 	if t == nil || t.blind.Timeline == nil {
 		return nil, nil
 	}
-	return publish(t.blind.Timeline.Finds()), publish(t.referenced.Timeline.Finds())
+	return publish(t.blind.Finds()), publish(t.referenced.Finds())
 }
 
 // tally returns the zero Tally if there is no list.

@@ -81,6 +81,9 @@ func within(m extract.Mark, s download.Segment) extract.Mark {
 	if m.Edit.Reversed {
 		rate = -rate
 	}
+	if m.PlaceUnknown {
+		rate = 0
+	}
 	shift := rate * max(0, s.Start-m.Start)
 	m.SourceStart, m.SourceSymbol = m.SourceStart+shift, m.SourceSymbol+int(math.Round(shift/symbol))
 	if m.SourceStart < 0 || m.SourceStart >= m.SourcePeriod {

@@ -130,8 +130,12 @@ func printMark(w io.Writer, m extract.Mark, name string, stoppedEarly bool) {
 		span += " (first answer; --all reads on)"
 	}
 	line("in this clip", span)
-	line("in the source", fmt.Sprintf("from %s (or any multiple of %s later)", timecode.Format(m.SourceStart), timecode.Format(m.SourcePeriod)))
-	line("edits", cmp.Or(m.Edit.String(), "none found"))
+	place, noEdits := fmt.Sprintf("from %s (or any multiple of %s later)", timecode.Format(m.SourceStart), timecode.Format(m.SourcePeriod)), "none found"
+	if m.PlaceUnknown {
+		place, noEdits = "not known", "not known"
+	}
+	line("in the source", place)
+	line("edits", cmp.Or(m.Edit.String(), noEdits))
 	switch {
 	case m.Referenced && m.Listed:
 		line("read", "against the list and the original")

@@ -29,6 +29,7 @@ type markRecord struct {
 	SourceStart  float64      `json:"source_start"`
 	SourceSymbol int          `json:"source_symbol"`
 	SourcePeriod float64      `json:"source_period"`
+	PlaceUnknown bool         `json:"place_unknown,omitempty"`
 	FalseAlarm   float64      `json:"false_alarm"`
 	Symbols      int          `json:"symbols"`
 	Errors       int          `json:"errors"`
@@ -46,7 +47,7 @@ func newRecord(paths []string, result extract.Result, names map[mark.Payload]str
 			Payload: m.Payload.String(), Text: text, Bits: m.Payload.Bits(), Stream: m.Stream,
 			Start: cli.Seconds(m.Start), End: cli.Seconds(m.End),
 			SourceStart: cli.Seconds(m.SourceStart), SourceSymbol: m.SourceSymbol, SourcePeriod: cli.Seconds(m.SourcePeriod),
-			FalseAlarm: m.FalseAlarm(), Symbols: m.Symbols, Errors: m.Errors,
+			PlaceUnknown: m.PlaceUnknown, FalseAlarm: m.FalseAlarm(), Symbols: m.Symbols, Errors: m.Errors,
 			Edit: m.Edit, EditText: m.Edit.String(), Referenced: m.Referenced,
 			Listed: m.Listed, Name: names[m.Payload], File: m.File,
 		})

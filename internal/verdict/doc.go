@@ -25,8 +25,10 @@
 //	table.go      rows fold into a table of evidence, by symbol of the word and value
 //	models.go     that evidence is mixed over models of the mark's strength
 //	still.go      the still layer has a matched filter of its own
+//	bank.go       a filter bank is both layers' filters for one detector
 //	trial.go      a trial is one candidate's evidence in one detector, at one place
 //	shortlist.go  a quick estimate picks the candidates that may pass
 //	combine.go    the trials of each are joined by maximal-ratio combining
 //	round.go      who passes is named and cancelled, and the next round weighs the rest
+//	extent.go     each stretch that is reported is narrowed to where its mark is
 package verdict

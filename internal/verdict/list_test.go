@@ -211,3 +211,22 @@ func TestAround(t *testing.T) {
 		}
 	}
 }
+
+// The rest of each piece is noise, or another copy's mark at the same place.
+func TestAStretchIsReportedOnlyWhereItsMarkIs(t *testing.T) {
+	b := newBench(t, "")
+	list := b.payloads(100)
+	for name, c := range map[string]struct {
+		rows []format.Row
+		want span
+	}{
+		"faint, before noise":      {append(b.marked(list[0], 50, 300, 0.8), b.noise(300)...), span{0, 300}},
+		"faint, after a copy":      {append(b.marked(list[1], 50, 300, 0.3), b.marked(list[0], 350, 300, 0.8)...), span{300, 600}},
+		"half as strong at an end": {append(b.marked(list[0], 50, 300, 1), b.marked(list[0], 350, 300, 0.5)...), span{0, 600}},
+	} {
+		_, named := b.listed(list, true, at(50, c.rows))
+		if got := named[list[0]]; len(got) != 1 || math.Abs(float64(got[0].First-c.want.first))+math.Abs(float64(got[0].End-c.want.end)) > 40 || got[0].Support < 20 {
+			t.Errorf("%s: rows %v gave %+v", name, c.want, got)
+		}
+	}
+}

@@ -91,7 +91,7 @@ func (r *round) run(all bool) (recorded []trial) {
 		}
 		r.named[c] = true
 		for _, t := range shown {
-			m := t.match()
+			m := t.report()
 			m.LogFalseAlarm = math.Log(format.FalseAlarmLimit) + r.threshold - evidence
 			t.record(m)
 		}

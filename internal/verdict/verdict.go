@@ -36,4 +36,7 @@ type Match struct {
 	// Recognised says that the caller claimed it, and that the rows need not hold the
 	// payload's word. It has no bound.
 	Recognised bool
+	// Support, in a match of a [List], is the evidence of this stretch alone. A candidate
+	// may be named by others, and then this one's place may be an accident.
+	Support float64
 }

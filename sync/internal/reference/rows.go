@@ -8,7 +8,6 @@ import (
 	"github.com/cyclemark/cyclemark/internal/dsp"
 	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
-	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 )
 
 // attempt is a timing, and a blend of a run's scores.
@@ -81,38 +80,4 @@ func (v *videoReader) readRun(r run) {
 			return
 		}
 	}
-}
-
-// record puts a match on a timeline.
-func (v *videoReader) record(onto *timeline.Timeline, r run, t timing, m verdict.Match) {
-	origin, hold := t.origin(), float64(t.hold)
-	within := func(position float64) bool {
-		row := int(position-origin+0.5) / t.hold
-		return row >= m.First && row < m.End
-	}
-	first, last := slices.IndexFunc(t.positions, within), len(t.positions)-1
-	for last > first && !within(t.positions[last]) {
-		last--
-	}
-	if first < 0 || last == first {
-		return
-	}
-	seconds := r.frames[last].time - r.frames[first].time
-	f := timeline.Timing{
-		Start: r.frames[first].time, End: r.frames[last].time + seconds/float64(last-first),
-		Offset: math.Round(t.positions[first]-origin)/hold - float64(m.First), SymbolSeconds: hold / v.rate, Edit: describe(v.original.stream.Picture, v.leak.stream.Picture, r.h),
-	}
-	// Each end is known to about a frame. Counting frames misleads where the
-	// original's rate varies, and its clock does where the footage stands still.
-	differs := func(frames float64) bool { return math.Abs(frames-seconds*v.rate) > 2+0.002*frames }
-	sign := direction(r.frames, v.rate)
-	passed := sign * (t.positions[last] - t.positions[first])
-	f.Edit.Reversed = sign < 0
-	if seconds > 0 && differs(passed) && differs(sign*(r.frames[last].moment-r.frames[first].moment)*v.rate) {
-		f.Edit.Speed = timeline.Round(passed/v.rate/seconds, 0.001)
-	}
-	if own := v.leak.stream.Picture.FrameRate; f.Edit.Speed == 0 && math.Abs(own/v.rate-1) > 0.02 {
-		f.Edit.FrameRate = timeline.Round(own, 0.01)
-	}
-	onto.Add(m, f)
 }

@@ -22,6 +22,10 @@ type Find struct {
 	// the code had to correct.
 	Symbols, Errors int
 	Edit            Edit
+	// PlaceUnknown says that SourceStart could not be told.
+	PlaceUnknown bool
+
+	support float64 // see [verdict.Match]
 }
 
 // Timing says where the rows of a match lie in the clip.
@@ -33,6 +37,8 @@ type Timing struct {
 	Offset        float64
 	SymbolSeconds float64 // in the source
 	Edit          Edit
+	// PlaceUnknown says that Offset or SymbolSeconds is only a guess.
+	PlaceUnknown bool
 }
 
 // newFind is the one way from a match to a Find.
@@ -42,6 +48,7 @@ func newFind(m verdict.Match, t Timing, period int) Find {
 		Payload: m.Payload, Start: t.Start, End: t.End,
 		Symbol: int(place), SourceStart: place * t.SymbolSeconds, SourcePeriod: float64(period) * t.SymbolSeconds,
 		LogFalseAlarm: m.LogFalseAlarm, Symbols: m.End - m.First, Errors: m.Errors, Edit: t.Edit,
+		PlaceUnknown: t.PlaceUnknown, support: m.Support,
 	}
 }
 

@@ -87,16 +87,17 @@ func (s *stretch) join(f Find) {
 	if added := max(w.Start-f.Start, 0) + max(f.End-w.End, 0); added > 0 {
 		fresh := min(1, added/(f.End-f.Start))
 		w.Symbols += int(math.Round(fresh * float64(f.Symbols)))
+		w.support = max(w.support, 0) + fresh*max(f.support, 0)
 		w.Errors += int(math.Round(fresh * float64(f.Errors)))
 		w.Edit.LostFrames += int(math.Round(fresh * float64(f.Edit.LostFrames)))
 	}
 	// The longest piece has measured the edit and the source's rate best.
-	if f.Symbols > s.longest {
+	if w.PlaceUnknown && !f.PlaceUnknown || w.PlaceUnknown == f.PlaceUnknown && f.Symbols > s.longest {
 		if w.SourcePeriod > 0 {
 			w.SourceStart *= f.SourcePeriod / w.SourcePeriod
 		}
 		lost := max(w.Edit.LostFrames, f.Edit.LostFrames)
-		s.longest, w.SourcePeriod, w.Edit = f.Symbols, f.SourcePeriod, f.Edit
+		s.longest, w.SourcePeriod, w.Edit, w.PlaceUnknown = f.Symbols, f.SourcePeriod, f.Edit, f.PlaceUnknown
 		w.Edit.LostFrames = lost
 	}
 	if f.Start < w.Start {
@@ -108,7 +109,7 @@ func (s *stretch) join(f Find) {
 	if f.End > w.End {
 		w.End, s.latest = f.End, f
 	}
-	w.LogFalseAlarm = min(w.LogFalseAlarm, f.LogFalseAlarm)
+	w.LogFalseAlarm, w.support = min(w.LogFalseAlarm, f.LogFalseAlarm), max(w.support, f.support)
 }
 
 // fromSourceOpening drops the symbols that seem to come just before the source's
@@ -146,7 +147,11 @@ func (t *Timeline) Finds() []Find {
 		if i > 0 {
 			s.whole.Edit.Skipped = joined[i-1].latest.skippedUntil(s.whole, t.period)
 		}
-		finds = append(finds, s.whole.fromSourceOpening())
+		f := s.whole.fromSourceOpening()
+		if f.PlaceUnknown {
+			f.SourceStart, f.Edit.Skipped = 0, 0
+		}
+		finds = append(finds, f)
 	}
 	return finds
 }

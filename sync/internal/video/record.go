@@ -85,7 +85,8 @@ func (s *stream) timing(r reading, m verdict.Match, view carrier.View, labelRate
 	}
 	describeClock(&t.Edit, r.clock, symbols, clipRate/sourceRate, frameRate)
 	if labelRate == 0 {
-		t.Edit.FrameRate = 0 // it may as well have been a change of speed
+		// It may as well have been a change of speed, and then the clip's rate is not the source's.
+		t.Edit.FrameRate, t.PlaceUnknown = 0, r.clock.Hold == 0
 	}
 	return t
 }
@@ -118,6 +119,10 @@ func describeClock(e *timeline.Edit, c clock.Clock, symbols []int, speed, frameR
 	count := symbols[len(symbols)-1] - symbols[0] + 1
 	if math.Abs(speed-1) > 0.002+doubt(c) {
 		e.Speed = timeline.Round(speed, 0.001)
+		// Players and editors offer speeds in quarters.
+		if offered := timeline.Round(speed, 0.25); math.Abs(offered/speed-1) < doubt(c)/2 {
+			e.Speed = offered
+		}
 	}
 	// Where many frames repeat, a skip is more likely a slip of the tracking;
 	// where many are skipped, the rate was changed.
