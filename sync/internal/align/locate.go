@@ -60,6 +60,13 @@ func (a *Aligner) NewLocator(frames []Frame, hints ...Homography) *Locator {
 		key: a.original.levels[thumbLevel].Like(), keyTime: math.Inf(-1), featuresTime: math.Inf(-1),
 	}
 	all, count := guesses(a.originalGrid, a.leakGrid), min(queryCount, len(frames))
+	// The guesses find an original that has more than largest of the leak's area. But a leak
+	// that was cut upright from a wide film shows too little of it for their thumbnails.
+	const muchNarrower = 0.6
+	aspect, largest := float64(a.leakGrid.Cols)/float64(a.leakGrid.Rows), 0.35
+	if aspect < muchNarrower*float64(a.originalGrid.Cols)/float64(a.originalGrid.Rows) {
+		largest = math.Inf(1)
+	}
 	for i := range count {
 		p := &query{leak: newPyramid(a.leakGrid)}
 		p.Frame = a.mostDetailed(frames, i*len(frames)/count, (i+1)*len(frames)/count)
@@ -67,8 +74,6 @@ func (a *Aligner) NewLocator(frames []Frame, hints ...Homography) *Locator {
 		p.leak.unpack(frames[p.Frame], fineLevel)
 		p.thumbnails = newThumbnails(a.fitter, p.leak, all)
 		if i%2 == 0 {
-			const largest = 0.35 // of the leak's area; the guesses cover the rest
-			aspect := float64(a.leakGrid.Cols) / float64(a.leakGrid.Rows)
 			p.windows = newWindowSearch(newMipmap(p.leak.levels[fineLevel]), aspect, a.original.levels[matchLevel], largest)
 		}
 		l.matcher.Learn(p.leak.levels[fineLevel])

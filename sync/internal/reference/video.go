@@ -12,7 +12,6 @@ import (
 	"github.com/cyclemark/cyclemark/sync/internal/align"
 	"github.com/cyclemark/cyclemark/sync/internal/geometry"
 	"github.com/cyclemark/cyclemark/sync/internal/subtract"
-	"github.com/cyclemark/cyclemark/sync/internal/timeline"
 )
 
 // What is held in memory: a window of the leak, the excerpt of the original that
@@ -61,7 +60,7 @@ func (c *reader) readVideo(ctx context.Context) error {
 	p := c.original.stream.Picture
 	v := &videoReader{
 		reader: c, signals: video.NewSignals(c.scheme.Key()), rate: p.FrameRate, numbers: frameNumbers{rate: p.FrameRate},
-		grid: video.NewGrid(p), leakGrid: video.NewGrid(c.leak.stream.Picture),
+		grid: video.NewGrid(p), leakGrid: video.NewGrid(squared(c.leak.stream.Picture)),
 	}
 	v.view, v.aligner = video.NativeView(p, v.grid), align.New(v.grid, v.leakGrid)
 	err := c.leak.frames(ctx, interval{}, nil, func(f media.Frame) (done bool, err error) {
@@ -240,13 +239,4 @@ func (v *videoReader) pilotView() (run, bool) {
 // spanning maps the coordinates of a homography to the points of a grid.
 func spanning(g video.Grid) video.View {
 	return video.View{XX: float64(g.Cols) / 2, YY: float64(g.Rows) / 2}
-}
-
-// describe says how the middle of the leak's picture differs from the original.
-func describe(original, leak media.Picture, h align.Homography) timeline.Edit {
-	grid := video.NewGrid(original)
-	m := video.View{X: h[2], Y: h[5]}
-	m.XX, m.XY, m.YX, m.YY = h.Slopes()
-	view := video.NativeView(original, grid).After(spanning(grid)).After(spanning(video.NewGrid(leak)).After(m).Inverse())
-	return timeline.ViewEdit(leak, view)
 }
