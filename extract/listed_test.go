@@ -128,11 +128,11 @@ func TestInnocentsOnRealLeaks(t *testing.T) {
 	}
 }
 
-// Each frame of the original comes four times, so only its time tells which one a leak shows.
+// Each frame of the original comes eight times, so only its time tells which one a leak shows.
 func TestHeavyCompressionOfFootageThatRepeats(t *testing.T) {
 	a := newArchive(t)
-	film := a.convert(a.film(), "-vf trim=end_frame=50,split[a][b];[b]reverse[c];[a][c]concat,loop=1:100,setpts=N/30/TB -preset ultrafast -qp 0", "loop.mp4")
-	leak := a.convert(a.copyFor(film, "a1", 1), "-preset veryfast -crf 28", "leak.mp4")
+	film := a.convert(a.film(), "-vf trim=end_frame=50,split[a][b];[b]reverse[c];[a][c]concat,loop=3:100,setpts=N/30/TB -preset ultrafast -qp 0", "loop.mp4")
+	leak := a.convert(a.copyFor(film, "a1", 1), "-preset veryfast -crf 33", "leak.mp4")
 	o := extract.Options{Reference: film, Candidates: listOf(100, "a1")}
 	r := must(extract.File(t.Context(), leak, a.key, o))
 	if len(r.Marks) != 1 {

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/cyclemark/cyclemark/internal/carrier/video"
+	"github.com/cyclemark/cyclemark/internal/format"
 	"github.com/cyclemark/cyclemark/internal/verdict"
 	"github.com/cyclemark/cyclemark/mark"
 	"github.com/cyclemark/cyclemark/media"
@@ -42,9 +43,8 @@ func (s filmFixture) embedder(t *testing.T, hex string, p media.Picture, hold in
 	if err != nil {
 		t.Fatal(err)
 	}
-	// The sample is small, and at the default strength x264 leaves too little of the mark in a
-	// part of it for any search to help.
-	e, err := video.NewEmbedder(s.key, sequence.At, p, video.Options{Hold: hold, Strength: 2})
+	still := format.NewStill(s.key, payload)
+	e, err := video.NewEmbedder(s.key, sequence.At, p, video.Options{Hold: hold, Still: &still})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,6 +68,24 @@ func (s filmFixture) copyFor(t *testing.T, hex string, hold int) string {
 		t.Fatal(err)
 	}
 	return out
+}
+
+// aid is what a reader is given beside the key.
+type aid int
+
+const (
+	noAid aid = iota
+	aList
+	aListAndTheOriginal
+)
+
+// readWith returns the finds of a leak that is read with an aid.
+func (s filmFixture) readWith(t *testing.T, a aid, leak string, hex ...string) []Find {
+	if a == noAid {
+		return s.read(t, leak, Options{All: true})
+	}
+	listed, referenced, _ := s.listed(t, leak, a == aListAndTheOriginal, hex...)
+	return append(listed, referenced...)
 }
 
 // leak runs the inputs through a filter graph and x264, and reads all of it.
@@ -96,6 +114,30 @@ func (s filmFixture) read(t *testing.T, path string, o Options) []Find {
 	return search.Finish()
 }
 
+// listed reads all of a leak against a list that has the payloads. It returns what the
+// list found, without the original and with it, and what was found blind.
+func (s filmFixture) listed(t *testing.T, leak string, withOriginal bool, hex ...string) (listed, referenced, blind []Find) {
+	var payloads []mark.Payload
+	for n := range 100 {
+		hex = append(hex, fmt.Sprint(1000+n))
+	}
+	for _, h := range hex {
+		payloads = append(payloads, must(mark.ParseHex(h)))
+	}
+	list := must(NewList((*Scheme)(s.scheme), payloads, 0.5))
+	o := Options{All: true, Share: 0.25, Tally: list.NewTally()}
+	if withOriginal {
+		original, _ := openFilm(t, sampleFilm)
+		file, stream := openFilm(t, leak)
+		must(Reference{Original: original, Scheme: (*Scheme)(s.scheme), Options: o}.Read(t.Context(), file, stream))
+	} else {
+		blind = s.read(t, leak, o)
+	}
+	list.Verdict(true)
+	listed, referenced = o.Tally.Finds()
+	return listed, referenced, blind
+}
+
 func frames(first, count int) string {
 	return fmt.Sprintf("trim=start_frame=%d:end_frame=%d,setpts=PTS-STARTPTS", first, first+count)
 }
@@ -107,7 +149,7 @@ func expectStretch(t *testing.T, f Find, hex string, start, end, sourceStart, sl
 	if f.Edit.Reversed {
 		place = f.SourceStart + (f.Start-start)*pace(f.Edit)
 	}
-	if !strings.HasSuffix(f.Payload.String(), hex) || f.LogFalseAlarm > math.Log(1e-9) ||
+	if !strings.HasSuffix(f.Payload.String(), hex) || f.PlaceUnknown || f.LogFalseAlarm > math.Log(1e-9) ||
 		math.Abs(f.Start-start) > 0.25 || math.Abs(f.End-end) > 0.25 || math.Abs(place-sourceStart) > slack {
 		t.Errorf("got %+v, want %s from %.2f to %.2f s, at %.3f s of the source", f, hex, start, end, sourceStart)
 	}
@@ -123,6 +165,9 @@ func expectCount(t *testing.T, finds []Find, count int) {
 func TestVideoEditsAreReadAndNamed(t *testing.T) {
 	s := newFilmFixture(t)
 	copies := map[int]string{1: s.copyFor(t, "a1", 1), 4: s.copyFor(t, "a1", 4)}
+	// x264 leaves too little of the mark in 16 frames to read them blind, and too little of
+	// its label in a short crop to tell the speed.
+	aids := map[string]aid{"null": aList, "crop=iw*.7:ih*.7,hflip,setpts=PTS/1.25,fps=30": aListAndTheOriginal}
 	for _, c := range []struct {
 		hold, frames int
 		edit         string
@@ -143,13 +188,13 @@ func TestVideoEditsAreReadAndNamed(t *testing.T) {
 		{1, 90, "setpts=PTS/2,fps=30", 1.5, "played at 2 times"},
 		{1, 90, `select=not(eq(n\,20)+eq(n\,31)+eq(n\,70)),setpts=N/30/TB`, 2.9, "3 frames lost"},
 		{1, 60, "scale=720:480,telecine,yadif=1", 2, "converted to 75 frames a second"},
-		{4, 120, "null", 4, ""},
+		{4, 120, "copy", 4, ""},
 		{4, 150, "crop=iw*.8:ih*.8:0:0,fps=25", 5, "cropped to 80%, converted to 25 frames a second"},
 	} {
 		t.Run(c.edit, func(t *testing.T) {
 			t.Parallel()
 			const first = 37
-			finds := s.leak(t, frames(first, c.frames)+","+c.edit, copies[c.hold])
+			finds := s.readWith(t, aids[c.edit], edited(t, frames(first, c.frames)+","+c.edit, copies[c.hold]), "a1")
 			expectCount(t, finds, 1)
 			slack := 1.5 / 30
 			if c.want == "" {
@@ -174,7 +219,11 @@ func TestVideoRandomEditsAreRead(t *testing.T) {
 			angle, crop, r.Float64(), r.Float64(), size*between(0.85, 1.15), size, map[bool]string{true: "hflip", false: "null"}[mirrored], speed)
 		t.Run(edit, func(t *testing.T) {
 			t.Parallel()
-			finds := s.leak(t, frames(50, 90)+","+edit, marked)
+			needs := noAid
+			if speed > 1.4 && size < 0.9 { // few frames are left, and few pixels
+				needs = aListAndTheOriginal
+			}
+			finds := s.readWith(t, needs, edited(t, frames(50, 90)+","+edit, marked), "b2")
 			expectCount(t, finds, 1)
 			expectStretch(t, finds[0], "b2", 0, 3/speed, 50.0/30, 0.07)
 			if e := finds[0].Edit; e.Mirrored != mirrored || math.Abs(e.Turn-angle) > 0.6 || math.Abs(pace(e)/speed-1) > 0.03 {
@@ -203,14 +252,13 @@ func TestVideoSplices(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			finds := s.leak(t, graph+","+frames(0, 90), a, b)
-			if len(finds) == 0 {
-				t.Error("neither copy was named")
+			listed, _, blind := s.listed(t, edited(t, graph+","+frames(0, 90), a, b), false, "a1", "b2")
+			named := map[string]bool{}
+			for _, f := range append(listed, blind...) {
+				named[strings.TrimLeft(f.Payload.String(), "0")] = true
 			}
-			for _, f := range finds {
-				if hex := strings.TrimLeft(f.Payload.String(), "0"); hex != "a1" && hex != "b2" {
-					t.Errorf("named a third payload, %s", hex)
-				}
+			if len(named) != 2 || !named["a1"] || !named["b2"] {
+				t.Errorf("named %v", named)
 			}
 		})
 	}
