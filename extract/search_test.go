@@ -10,6 +10,7 @@ func TestAnUnmarkedStreamIsGivenUpAfterAGlance(t *testing.T) {
 	for hold, want := range map[int32]float64{0: limit, 1: audioGrace, 4: 4 * audioGrace} {
 		s := search{foundHold: new(atomic.Int32)}
 		s.foundHold.Store(hold)
+		s.begin(begins)
 		var seconds float64
 		for seconds < limit && !s.enough(false, nil, begins+seconds, audioGrace) {
 			seconds++
