@@ -45,16 +45,16 @@ var (
 )
 
 // Ledger is an open ledger. It is safe for concurrent use, also by several processes.
-type Ledger struct {
+type Ledger struct { // it was released as comparable, so it holds no slice
 	folder folder.Folder
 	key    mark.Key
 	store  *store.Store
 	blobs  *blob.Store
 	links  *watch.Links
-	asks   linkQueue
+	asks   *linkQueue
 	// unimported says why the files of the first release's server are not yet records.
 	unimported error
-	remarks    []string // of a move of its storage
+	remarks    *[]string // of a move of its storage
 }
 
 // DefaultFolder returns $CYCLEMARK_LEDGER, or else "cyclemark" in the user's data folder.
@@ -83,7 +83,7 @@ func Open(ctx context.Context, path string) (*Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Ledger{folder: f}
+	l := &Ledger{folder: f, asks: new(linkQueue), remarks: new([]string)}
 	if l.key, l.store, err = f.Open(ctx); errors.Is(err, ErrNoLedger) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	} else if err != nil {
@@ -138,7 +138,7 @@ func Init(ctx context.Context, path string, o InitOptions) (*Ledger, error) {
 		return nil, err
 	}
 	if l, err = Open(ctx, path); err == nil {
-		l.remarks = remarks
+		l.remarks = &remarks
 	}
 	return l, err
 }
@@ -173,7 +173,7 @@ func (l *Ledger) Folder() string { return string(l.folder) }
 
 // Warnings tells of anything in the folder that its owner may take for part of the ledger, and is not.
 func (l *Ledger) Warnings() []string {
-	warnings := append(l.folder.Warnings(), l.remarks...)
+	warnings := append(l.folder.Warnings(), *l.remarks...)
 	if l.unimported != nil {
 		return append(warnings, "the pages' earlier traces and logins are not yet in the records: "+l.unimported.Error())
 	}
