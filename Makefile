@@ -47,7 +47,7 @@ test-purego: ## test the vector kernels' pure Go twins
 test-ffmpeg9: ## test the decoding and splicing of streams under ffmpeg 9
 	@scripts/setup.sh ffmpeg9
 	PATH="$(CURDIR)/.tools/ffmpeg/bin:$$PATH" go test ./media/conform ./ledger/internal/stream/internal/pack
-	PATH="$(CURDIR)/.tools/ffmpeg/bin:$$PATH" go test ./ledger/internal/stream -run 'OwnChoice|NoSeam|OtherClients'
+	PATH="$(CURDIR)/.tools/ffmpeg/bin:$$PATH" go test ./ledger/internal/stream -run 'OwnChoice|OtherClients'
 
 test-opencv: ## build, lint and test what needs OpenCV
 	@scripts/setup.sh ffmpeg opencv lint

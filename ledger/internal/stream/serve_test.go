@@ -285,7 +285,8 @@ func TestOtherClientsPlayAProgramme(t *testing.T) {
 		t.Errorf("gohlslib got %d frames and %d of sound: %v", frames.Load(), sounds.Load(), err)
 	}
 	rip := filepath.Join(t.TempDir(), "rip.mp4")
-	ffmpeg("-http_proxy none -i %s -sn -c copy %s", link, rip)
+	// ffmpeg 9 complains of the rungs that it drops in mid-segment.
+	ffmpeg("-v fatal -http_proxy none -i %s -sn -c copy %s", link, rip)
 	if !slices.Equal(checksums(rip), checksums(s.rip(9, "film.mp4"))) {
 		t.Error("ffmpeg's rip is not the download")
 	}

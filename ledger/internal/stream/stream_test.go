@@ -63,7 +63,7 @@ func TestShortLeaksNameTheirViewer(t *testing.T) {
 func TestViewersWhoAverageTheirStreamsAreAllNamed(t *testing.T) {
 	t.Parallel()
 	s, name, leak := film(), film().Renditions()[0].Name, filepath.Join(t.TempDir(), "leak.mp4")
-	ffmpeg("-i %s -i %s -i %s -t 12 -lavfi mix=3 -crf 12 -preset veryfast %s", s.rip(1, name), s.rip(2, name), s.rip(3, name), leak)
+	ffmpeg("-i %s -i %s -i %s -lavfi mix=3 -crf 12 -preset veryfast %s", s.rip(1, name), s.rip(2, name), s.rip(3, name), leak)
 	o := s.observe(leak, s.master)
 	names(t, o, 1, 2, 3)
 	innocents := o.Weigh(audience(1_000_003))[3:]
