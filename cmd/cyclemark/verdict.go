@@ -76,7 +76,11 @@ func printRecipient(w io.Writer, r ledger.Recipient) {
 		if m.File != "" {
 			where = m.File + ": " + where
 		}
-		line(m.Stream, "%s %s in the title; %s", where, timecode.Format(m.SourceStart), cmp.Or(m.Edit.String(), "no edits found"))
+		place, noEdits := timecode.Format(m.SourceStart), "no edits found"
+		if m.PlaceUnknown {
+			place, noEdits = "an unknown place", "edits not known"
+		}
+		line(m.Stream, "%s %s in the title; %s", where, place, cmp.Or(m.Edit.String(), noEdits))
 	}
 	if more := len(r.Marks) - mostMarks; more > 0 {
 		line("", "and %d more, which --json lists", more)

@@ -37,10 +37,11 @@ func sourceAt(m extract.Mark, seconds float64) float64 {
 
 func sourceEnd(m extract.Mark) float64 { return sourceAt(m, m.End) }
 
-// compare shows the longest marked stretch, of the picture if there is one.
+// compare shows the longest marked stretch whose place is known, of the picture if there is one.
 func compare(ctx context.Context, leak, master string, marks []extract.Mark) *comparison {
+	marks = slices.DeleteFunc(slices.Clone(marks), func(m extract.Mark) bool { return !Placed(m) })
 	if slices.ContainsFunc(marks, isPicture) {
-		marks = slices.DeleteFunc(slices.Clone(marks), func(m extract.Mark) bool { return !isPicture(m) })
+		marks = slices.DeleteFunc(marks, func(m extract.Mark) bool { return !isPicture(m) })
 	}
 	if len(marks) == 0 {
 		return nil

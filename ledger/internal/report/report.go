@@ -171,7 +171,7 @@ func fetched(n trace.Named, viewings []store.Viewing) string {
 }
 
 // Placed reports whether a mark's place in its title is known.
-func Placed(m extract.Mark) bool { return m.SourceStart >= 0 }
+func Placed(m extract.Mark) bool { return !m.PlaceUnknown && m.SourceStart >= 0 }
 
 // streamName puts a name such as "audio:1" in plain words.
 func streamName(name string) string {

@@ -40,6 +40,10 @@ func TestAStoredReportFollowsTheRecords(t *testing.T) {
 	if strings.Contains(page, "<i>") || strings.Count(page, "data:image/jpeg") != 2 {
 		t.Errorf("the report is:\n%.3000s", page)
 	}
+	result.Named[0].Marks[0].PlaceUnknown = true
+	if page := write("0:01.00 to 0:03.00<td>Not known"); strings.Contains(page, "0:05.00 to") || strings.Contains(page, "None found") {
+		t.Error("the report gives a place or edits that are not known")
+	}
 	l.Update(func(q store.Queries) error { return q.ErasePerson(t.Context(), ana.Person.ID) })
 	if page := write(store.ErasedName); strings.Contains(page, "ana@") || strings.Contains(page, "ana.wav") {
 		t.Error("the report still names an erased person")

@@ -98,9 +98,9 @@ func (r *reading) run(ctx context.Context, share float64) error {
 		m = r.place(m)
 		switch at := slices.IndexFunc(r.streams, func(s *watched) bool { return slices.Contains(s.payloads, m.Payload) }); {
 		case at >= 0:
-			shown[at] = append(shown[at], m)
+			shown[at] = append(shown[at], within(m, r.cut.Duration))
 		case slices.Contains(r.options.Candidates, m.Payload):
-			held[m.Payload.String()] = append(held[m.Payload.String()], m)
+			held[m.Payload.String()] = append(held[m.Payload.String()], within(m, r.cut.Duration))
 		default:
 			if err := r.follow(ctx, m.Payload); err != nil {
 				return err
@@ -142,11 +142,20 @@ func (r *reading) extract(ctx context.Context) (result extract.Result, err error
 
 // place moves a mark by whole periods of the code, to where the index puts the leak.
 func (r *reading) place(m extract.Mark) extract.Mark {
-	if r.likely && len(r.times) > 0 && m.SourcePeriod > 0 {
+	if r.likely && len(r.times) > 0 && m.SourcePeriod > 0 && !m.PlaceUnknown {
 		periods := math.Round((r.times[0].Start - m.SourceStart) / m.SourcePeriod)
 		if moved := m.SourceStart + max(periods, 0)*m.SourcePeriod; moved < r.cut.Duration {
 			m.SourceStart = moved
 		}
+	}
+	return m
+}
+
+// within takes a place beyond a cut's end for unknown.
+func within(m extract.Mark, duration float64) extract.Mark {
+	const slack = 1 // seconds by which a master may outlast its header
+	if duration > 0 && m.SourceStart > duration+slack {
+		m.PlaceUnknown, m.SourceStart, m.SourceSymbol, m.Edit = true, 0, 0, extract.Edit{}
 	}
 	return m
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/cyclemark/cyclemark/embed"
+	"github.com/cyclemark/cyclemark/extract"
 	"github.com/cyclemark/cyclemark/ledger/internal/store"
 	"github.com/cyclemark/cyclemark/ledger/internal/storetest"
 	"github.com/cyclemark/cyclemark/mark"
@@ -133,5 +134,12 @@ func TestWhyNobodyIsNamed(t *testing.T) {
 		if s.Must(errors.Join(err, explainErr)); result.Cause != c.Cause || result.Cut != c.cut || !strings.Contains(finding, title) || advice == "" || len(result.Warnings) > 0 {
 			t.Errorf("%+v gives %s: %s %q", c, result.Cause, finding, result.Warnings)
 		}
+	}
+}
+
+func TestAPlaceBeyondTheCutIsUnknown(t *testing.T) {
+	m := extract.Mark{End: 8, SourceStart: 6865, Edit: extract.Edit{Speed: 0.613}}
+	if got := within(m, 10); !got.PlaceUnknown || got.SourceStart != 0 || got.Edit.String() != "" || within(m, 7000).SourceStart != 6865 {
+		t.Errorf("got %+v", got)
 	}
 }

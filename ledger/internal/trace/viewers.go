@@ -104,8 +104,8 @@ func stretches(marks []extract.Mark) (joined []extract.Mark) {
 	for _, m := range marks {
 		at := slices.IndexFunc(joined, func(j extract.Mark) bool {
 			later, pace := m.Start-j.Start, cmp.Or(j.Edit.Speed, 1)*cmp.Or(j.Edit.Tempo, 1)
-			return j.File == m.File && j.Stream == m.Stream && m.Start < j.End+gap &&
-				math.Abs(m.SourceStart-j.SourceStart-later*pace) < slip+slipShare*math.Abs(later)
+			return j.File == m.File && j.Stream == m.Stream && m.Start < j.End+gap && m.PlaceUnknown == j.PlaceUnknown &&
+				(m.PlaceUnknown || math.Abs(m.SourceStart-j.SourceStart-later*pace) < slip+slipShare*math.Abs(later))
 		})
 		if at < 0 {
 			joined = append(joined, m)

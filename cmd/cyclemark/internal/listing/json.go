@@ -119,6 +119,7 @@ type Mark struct {
 	EditText     string       `json:"edit_text,omitempty"`
 	Listed       bool         `json:"listed,omitempty"`
 	Referenced   bool         `json:"referenced,omitempty"`
+	PlaceUnknown bool         `json:"place_unknown,omitempty"`
 }
 
 // NewTrace takes the files of a leak, and the error beside its result.
@@ -136,7 +137,7 @@ func NewTrace(files []string, t ledger.Trace, err error) Trace {
 		for _, m := range r.Marks {
 			marks = append(marks, Mark{
 				m.File, m.Stream, cli.Seconds(m.Start), cli.Seconds(m.End), cli.Seconds(m.SourceStart), cli.Seconds(m.SourcePeriod),
-				m.FalseAlarm(), m.Edit, m.Edit.String(), m.Listed, m.Referenced,
+				m.FalseAlarm(), m.Edit, m.Edit.String(), m.Listed, m.Referenced, m.PlaceUnknown,
 			})
 		}
 		record.Recipients = append(record.Recipients, Recipient{r.Title, r.Name, r.Email, r.ID, r.Session, r.Issued, r.Revoked, r.FalseAlarm, marks})
