@@ -34,7 +34,7 @@ cluster: build ## run PostgreSQL, a bucket, a server, two workers and nginx, wit
 
 test: ## run the tests, which start PostgreSQL, Mailpit, SeaweedFS and nginx servers of their own
 	@scripts/setup.sh ffmpeg mediainfo postgresql pgbouncer nginx mailpit seaweedfs
-	go test ./...
+	go test -timeout 20m ./...
 	@$(MAKE) --no-print-directory test-browser
 
 test-browser: ## test the server's pages and the lab's report in Chromium, and the player in Firefox
