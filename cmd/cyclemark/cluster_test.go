@@ -45,13 +45,13 @@ func (s studio) startNginx(address string, servers []served) *testserver.Process
 	})
 }
 
-// backend is another site's, with a token.
-type backend struct {
+// client is another site's backend, with a token.
+type client struct {
 	studio
 	site, token string
 }
 
-func (b backend) ask(method, address string, body []byte) (status int, answer []byte) {
+func (b client) ask(method, address string, body []byte) (status int, answer []byte) {
 	b.Helper()
 	request, err := http.NewRequestWithContext(b.Context(), method, address, bytes.NewReader(body))
 	b.must(err)
@@ -66,7 +66,7 @@ func (b backend) ask(method, address string, body []byte) (status int, answer []
 	return reply.StatusCode, answer
 }
 
-func (b backend) get(address string) []byte {
+func (b client) get(address string) []byte {
 	b.Helper()
 	status, answer := b.ask(http.MethodGet, address, nil)
 	if status != http.StatusOK {
@@ -81,7 +81,7 @@ type resource struct {
 	Recipients                   []struct{ Email, Session string }
 }
 
-func (b backend) call(method, route string, body []byte) (r resource) {
+func (b client) call(method, route string, body []byte) (r resource) {
 	b.Helper()
 	status, answer := b.ask(method, b.site+"/api/v1/"+route, body)
 	if status >= http.StatusBadRequest {
@@ -91,7 +91,7 @@ func (b backend) call(method, route string, body []byte) (r resource) {
 	return r
 }
 
-func (b backend) await(route string) (r resource) {
+func (b client) await(route string) (r resource) {
 	b.Helper()
 	eventually(b.Fatalf, func() bool {
 		time.Sleep(200 * time.Millisecond)
@@ -102,7 +102,7 @@ func (b backend) await(route string) (r resource) {
 }
 
 // watch fetches the first rung of a link as a player does, and returns its segments' addresses and all bytes.
-func (b backend) watch(link string) (segments []string, size int) {
+func (b client) watch(link string) (segments []string, size int) {
 	index := b.get(b.site + link + "/index.m3u8")
 	playlist := b.get(b.site + link + "/" + string(regexp.MustCompile(`STREAM-INF.*\n(\S+)`).FindSubmatch(index)[1]))
 	segments, size = regexp.MustCompile(`(?m)^http\S+`).FindAllString(string(playlist), -1), len(index)+len(playlist)
@@ -114,7 +114,7 @@ func (b backend) watch(link string) (segments []string, size int) {
 }
 
 // sent returns the bytes with which some servers have answered viewers.
-func (b backend) sent(servers []served) (sum float64) {
+func (b client) sent(servers []served) (sum float64) {
 	for _, server := range servers {
 		for _, found := range regexp.MustCompile(`response_bytes_total\{route="GET /[vw]/.*\} (\S+)`).FindAllSubmatch(b.get("http://"+server.address+"/metrics"), -1) {
 			n, err := strconv.ParseFloat(string(found[1]), 64)
@@ -137,7 +137,7 @@ func TestFromAnUploadToANameOnMachinesThatShareNoFolder(t *testing.T) {
 		s.run("--ledger " + machine + " init --key owner/key --database " + url)
 	}
 	front := fmt.Sprint("127.0.0.1:", testserver.Ports(t, 1)[0])
-	b := backend{s, "http://" + front, string(bytes.TrimSpace(s.run("--ledger owner token new backend")))}
+	b := client{s, "http://" + front, string(bytes.TrimSpace(s.run("--ledger owner token new backend")))}
 	servers := []served{s.serveFrom("server1", "--no-worker --cdn "+b.site), s.serveFrom("server2", "--no-worker --cdn "+b.site)}
 	nginx := s.startNginx(front, servers)
 
@@ -212,7 +212,7 @@ func moveToBucket(t *testing.T, storage *s3test.Server) {
 	download := func() []byte {
 		server := s.serve("--no-worker")
 		defer server.stop()
-		return backend{studio: s}.get(server.site + copies[0].Link + "/film.mp4")
+		return client{studio: s}.get(server.site + copies[0].Link + "/film.mp4")
 	}
 	before, worker := download(), s.start("--ledger owner worker")
 	eventually(t.Fatalf, func() bool { return len(s.glob("owner/locks/*")) > 0 })
