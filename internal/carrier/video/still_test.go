@@ -13,7 +13,7 @@ import (
 
 func TestOnlyAStillSceneWithTextureShiftsTheLayers(t *testing.T) {
 	p := media.Picture{Width: 456, Height: 256, FrameRate: 8}
-	lines := add(p, 8, func(x, y int) float64 { return float64(90 + 100*(y/64%2)) })
+	lines := add(p, 8, func(_, y int) float64 { return float64(90 + 100*(y/64%2)) })
 	for name, c := range map[string]struct {
 		frame  func(n int) media.Plane
 		shifts bool

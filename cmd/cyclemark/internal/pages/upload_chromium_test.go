@@ -127,7 +127,7 @@ func TestAnUploadResumesInChromium(t *testing.T) {
 	o.choose("master", master)
 	o.click("Upload", "Nobody has this title yet")
 	o.Until(`localStorage.length === 0 && location.pathname === "` + s.addSpeech("") + `"`) // the same bytes are the same title
-	if begun.Load() != 1 { // within one upload, the server takes no byte twice
+	if begun.Load() != 1 {                                                                  // within one upload, the server takes no byte twice
 		t.Errorf("the upload was begun %d times", begun.Load())
 	}
 }
