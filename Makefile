@@ -7,13 +7,15 @@ BINDIR ?= $(PREFIX)/bin
 COMMANDS = $(notdir $(wildcard cmd/*))
 LDFLAGS = -X github.com/cyclemark/cyclemark/internal/version.linked=$(VERSION)
 # One set of tags for every check, since each set compiles gocv anew.
+# Tests wait for servers and browsers, so three packages at once keep two cores busy.
+TESTFLAGS = -p 3 -timeout 20m
 OPENCV_TAGS = gocv,matprofile
 # Homebrew keeps a versioned formula out of pkg-config's own folders.
 ifneq ($(shell command -v brew),)
 export PKG_CONFIG_PATH := $(shell brew --prefix)/opt/opencv@4/lib/pkgconfig:$(PKG_CONFIG_PATH)
 endif
 
-.PHONY: build opencv setup demo cluster test test-browser test-purego test-ffmpeg9 test-opencv fuzz lint experiments bench samples install uninstall dist check-api check-module clean help
+.PHONY: build opencv setup demo cluster test test-browser test-purego test-ffmpeg9 test-opencv fuzz lint experiments bench samples install uninstall dist check-slow check-api check-module clean help
 
 build: ## build the commands into bin/
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -34,12 +36,12 @@ cluster: build ## run PostgreSQL, a bucket, a server, two workers and nginx, wit
 
 test: ## run the tests, which start PostgreSQL, Mailpit, SeaweedFS and nginx servers of their own
 	@scripts/setup.sh ffmpeg mediainfo postgresql pgbouncer nginx mailpit seaweedfs
-	go test -timeout 20m ./...
+	go test $(TESTFLAGS) ./...
 	@$(MAKE) --no-print-directory test-browser
 
 test-browser: ## test the server's pages and the lab's report in Chromium, and the player in Firefox
 	@scripts/setup.sh ffmpeg chromium firefox js mailpit
-	go test -tags browser -run 'Chromium|Firefox' ./cmd/...
+	go test $(TESTFLAGS) -tags browser -run 'Chromium|Firefox' ./cmd/...
 
 test-purego: ## test the vector kernels' pure Go twins
 	go test -tags purego ./internal/dsp/...
@@ -91,6 +93,8 @@ uninstall: ## remove what `make install` installed
 
 dist: ## build archives and .deb packages into dist/; TARGETS=linux/amd64 builds one
 	scripts/dist.sh '$(VERSION)' $(TARGETS)
+
+check-slow: fuzz test-ffmpeg9 ## run the checks that CI has no time for
 
 check-api: ## fail on a change that breaks the exported API of a release
 	@scripts/check-api.sh
