@@ -10,6 +10,8 @@ LDFLAGS = -X github.com/cyclemark/cyclemark/internal/version.linked=$(VERSION)
 # Tests wait for servers and browsers, so three packages at once keep two cores busy.
 TESTFLAGS = -p 3 -timeout 20m
 OPENCV_TAGS = gocv,matprofile
+# Those with a file that needs the tags. `make lint` has the rest.
+OPENCV_PACKAGES = $(sort $(dir $(shell grep -rl --include='*.go' --exclude-dir=.tools '^//go:build.*gocv' .)))
 # Homebrew keeps a versioned formula out of pkg-config's own folders.
 ifneq ($(shell command -v brew),)
 export PKG_CONFIG_PATH := $(shell brew --prefix)/opt/opencv@4/lib/pkgconfig:$(PKG_CONFIG_PATH)
@@ -54,7 +56,7 @@ test-ffmpeg9: ## test the decoding and splicing of streams under ffmpeg 9
 test-opencv: ## build, lint and test what needs OpenCV
 	@scripts/setup.sh ffmpeg opencv lint
 	go build -tags $(OPENCV_TAGS) ./...
-	.tools/golangci-lint run --allow-parallel-runners --build-tags $(OPENCV_TAGS) ./...
+	.tools/golangci-lint run --allow-parallel-runners --build-tags $(OPENCV_TAGS) $(OPENCV_PACKAGES)
 	go test -tags $(OPENCV_TAGS) ./cvmat/... ./sync/internal/features/...
 	go test -tags $(OPENCV_TAGS) -run Reference ./extract
 
