@@ -9,6 +9,8 @@ LDFLAGS = -X github.com/cyclemark/cyclemark/internal/version.linked=$(VERSION)
 # One set of tags for every check, since each set compiles gocv anew.
 # Tests wait for servers and browsers, so three packages at once keep two cores busy.
 TESTFLAGS = -p 3 -timeout 20m
+# These start first, so that none is left to run alone at the end.
+SLOWEST = ./sync ./extract ./ledger ./media
 OPENCV_TAGS = gocv,matprofile
 # Those with a file that needs the tags. `make lint` has the rest.
 OPENCV_PACKAGES = $(sort $(dir $(shell grep -rl --include='*.go' --exclude-dir=.tools '^//go:build.*gocv' .)))
@@ -38,7 +40,7 @@ cluster: build ## run PostgreSQL, a bucket, a server, two workers and nginx, wit
 
 test: ## run the tests, which start PostgreSQL, Mailpit, SeaweedFS and nginx servers of their own
 	@scripts/setup.sh ffmpeg mediainfo postgresql pgbouncer nginx mailpit seaweedfs
-	go test $(TESTFLAGS) ./...
+	go test $(TESTFLAGS) $(SLOWEST) ./...
 	@$(MAKE) --no-print-directory test-browser
 
 test-browser: ## test the server's pages and the lab's report in Chromium, and the player in Firefox
@@ -58,7 +60,6 @@ test-opencv: ## build, lint and test what needs OpenCV
 	go build -tags $(OPENCV_TAGS) ./...
 	.tools/golangci-lint run --allow-parallel-runners --build-tags $(OPENCV_TAGS) $(OPENCV_PACKAGES)
 	go test -tags $(OPENCV_TAGS) ./cvmat/... ./sync/internal/features/...
-	go test -tags $(OPENCV_TAGS) -run Reference ./extract
 
 fuzz: setup ## run every fuzz target briefly, or for FUZZ=5m each
 	@scripts/fuzz.sh $(FUZZ)
@@ -96,7 +97,8 @@ uninstall: ## remove what `make install` installed
 dist: ## build archives and .deb packages into dist/; TARGETS=linux/amd64 builds one
 	scripts/dist.sh '$(VERSION)' $(TARGETS)
 
-check-slow: fuzz test-ffmpeg9 ## run the checks that CI has no time for
+check-slow: fuzz test-ffmpeg9 test-opencv ## run the checks that CI has no time for
+	go test -tags $(OPENCV_TAGS) -run Reference ./extract
 
 check-api: ## fail on a change that breaks the exported API of a release
 	@scripts/check-api.sh
